@@ -1,0 +1,32 @@
+"""A distributed, repeatable emulator of Ant Backpressure routing. See docs/python.md."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from antbp.running import Result, run
+    from coordinator.errors import InputError, RunError
+    from node_agent.queues import Packet
+    from node_agent.schemes.base import Scheme
+
+__all__ = ["InputError", "Packet", "Result", "RunError", "Scheme", "run"]
+
+# Imported on first use: an agent that needs only `Scheme` must not load NumPy.
+_HOMES = {
+    "InputError": "coordinator.errors",
+    "Packet": "node_agent.queues",
+    "Result": "antbp.running",
+    "RunError": "coordinator.errors",
+    "Scheme": "node_agent.schemes.base",
+    "run": "antbp.running",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'antbp' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

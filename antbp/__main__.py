@@ -1,0 +1,20 @@
+"""The `antbp` command."""
+
+import os
+import sys
+
+
+def main() -> int:
+    if sys.argv[1:2] == ["agent"]:  # before anything heavy is imported
+        from node_agent.__main__ import main as agent
+
+        return agent(sys.argv[2:])
+    # Nothing here multiplies matrices, and idle BLAS threads would take cores from the agents.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    from antbp.cli import main as commands
+
+    return commands()
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,34 @@
+"""The embedded broker's process: `iotcore`, which wraps rumqttd."""
+
+import logging
+import socket
+import sys
+import threading
+import time
+from contextlib import suppress
+
+from iotcore import IotCoreBroker
+
+
+def _turn_nagle_off() -> None:
+    """rumqttd has no setting for it, but connections inherit it from the listening socket."""
+    while True:
+        for descriptor in range(3, 64):
+            with (
+                suppress(OSError),
+                socket.fromfd(descriptor, socket.AF_INET, socket.SOCK_STREAM) as found,
+            ):
+                if found.getsockopt(socket.SOL_SOCKET, socket.SO_ACCEPTCONN):
+                    found.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                    return
+        time.sleep(0.002)
+
+
+def main(config: str) -> None:
+    logging.disable()  # it reports every packet as an error
+    threading.Thread(target=_turn_nagle_off, daemon=True).start()
+    IotCoreBroker(config_path=config).run_forever()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

@@ -1,0 +1,124 @@
+"""The commands that take a scenario: `run` and `inspect`."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from antbp.cli.shared import AsJson, ScenarioName, Seed, Settings, overrides, show
+from antbp.progress import Progress, say
+
+
+def run(
+    scenario: ScenarioName = "default",
+    settings: Settings = None,
+    seed: Seed = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="The run folder. [default: a new one in runs/]")
+    ] = None,
+    engine: Annotated[str, Option(metavar="NAME", help="mqtt or memory.")] = "mqtt",
+    launcher: Annotated[
+        str, Option(metavar="NAME", help="What starts the agents: process, docker or none.")
+    ] = "process",
+    broker: Annotated[
+        str | None,
+        Option(metavar="URL", help="A running broker, or mosquitto or embedded to start one."),
+    ] = None,
+    ca_file: Annotated[
+        str | None,
+        Option(metavar="FILE", help="The authority that signed an mqtts:// broker's certificate."),
+    ] = None,
+    nodes_per_process: Annotated[
+        int, Option(metavar="N", help="Nodes in each process or container.")
+    ] = 1,
+    direct: Annotated[
+        bool, Option("--direct", help="Let nodes of one process bypass the broker.")
+    ] = False,
+    window: Annotated[
+        int, Option(metavar="N", help="Slots that the coordinator deals at once.")
+    ] = 25,
+    pace: Annotated[float, Option(metavar="SECONDS", help="Wall-clock time for each slot.")] = 0.0,
+    logs: Annotated[
+        str, Option(metavar="LEVEL", help="What nodes log: all, data or none.")
+    ] = "all",
+    timeout: Annotated[
+        float, Option(metavar="SECONDS", help="Silence after which an agent is taken for dead.")
+    ] = 20.0,
+    strict: Annotated[
+        bool, Option("--strict", help="Fail if an agent dies, instead of going on.")
+    ] = False,
+) -> None:
+    """Run a scenario, and write its run folder."""
+    from antbp import running
+
+    try:
+        result = running.run(
+            scenario,
+            overrides=overrides(settings, seed),
+            out=out,
+            progress=True,
+            engine=engine,
+            launcher=launcher,
+            broker=broker,
+            ca_file=ca_file,
+            nodes_per_process=nodes_per_process,
+            direct=direct,
+            window=window,
+            pace=pace,
+            logs=logs,
+            timeout=timeout,
+            strict=strict,
+        )
+    except KeyboardInterrupt as interrupt:
+        say(f"interrupted; {interrupt}" if str(interrupt) else "interrupted")
+        raise
+    show(results_table(result.summary, result.folder))
+
+
+def results_table(summary: dict[str, Any], folder: Path) -> Iterator[str]:
+    yield (
+        f"{summary['scheme']} on {summary['nodes']} nodes for {summary['slots']} slots "
+        f"({summary['engine']}, {summary['timings']['total']:.1f} s)"
+    )
+    yield ""
+    yield "flows      delivery ratio  latency (slots)"
+    for kind in ("streaming", "bursty"):
+        ratio, latency = summary[kind]["delivery_ratio"], summary[kind]["latency"]
+        cells = (
+            "-" if ratio is None else f"{ratio:.4f}",
+            "-" if latency is None else f"{latency:.2f}",
+        )
+        yield f"{kind:<9}  {cells[0]:>14}  {cells[1]:>15}"
+    yield ""
+    yield "packets    " + ", ".join(f"{n:,} {fate}" for fate, n in summary["packets"].items())
+    yield f"goodput    {summary['goodput']:.2f} packets a slot"
+    if messages := sum(summary["messages"].values()):
+        yield f"messages   {messages:,} ({sum(summary['bytes'].values()) / 1e6:.1f} MB)"
+    for event in summary["live_events"]:
+        if event["cause"] == "died":
+            yield f"fault      node {event['node']} died, and left at slot {event['slot']}"
+    yield f"digest     {summary['digest']}"
+    yield f"folder     {folder}"
+
+
+def inspect(
+    scenario: ScenarioName = "default",
+    settings: Settings = None,
+    seed: Seed = None,
+    slot: Annotated[int, Option(metavar="T", help="Describe the network at this slot.")] = 0,
+    as_json: AsJson = False,
+) -> None:
+    """Check a scenario and describe its network, without running it."""
+    from antbp import inspection
+    from coordinator.loading import load_scenario
+    from coordinator.world import World
+
+    world = World(load_scenario(scenario, overrides(settings, seed)))
+    for warning in world.warnings:
+        Progress().warn(warning)
+    if as_json:
+        show([json.dumps(inspection.describe(world, slot))])
+    else:
+        show(inspection.describe_in_words(world, slot))

@@ -1,0 +1,38 @@
+"""Arguments that several commands take, and how results are printed."""
+
+import os
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from coordinator.errors import printable
+
+ScenarioName = Annotated[
+    str, Argument(help="A TOML file, or a preset: default, published, mobility or small.")
+]
+Settings = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help="Change a key of the scenario. Repeatable."),
+]
+Seed = Annotated[int | None, Option(metavar="N", help="The same as --set seed=N.")]
+RunFolder = Annotated[Path | None, Argument(help="A run folder. [default: the newest in runs/]")]
+AsJson = Annotated[bool, Option("--json", help="Print JSON, for tools.")]
+
+
+def overrides(settings: list[str] | None, seed: int | None) -> dict[str, Any]:
+    from coordinator.loading import parse_settings
+
+    return parse_settings([*(settings or ()), *([] if seed is None else [f"seed={seed}"])])
+
+
+def show(lines: Iterable[str], flush: bool = False) -> None:
+    """Print results, and stop quietly if the reader, such as `head`, has seen enough."""
+    try:
+        for line in lines:
+            print(line if line.isprintable() else printable(line), flush=flush)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,59 @@
+"""The same agents and the same bytes as over MQTT, in one process and with no broker."""
+
+import time
+from collections.abc import Callable
+
+from antbp.job import Job, charter_for
+from antbp.own_schemes import SchemeCode
+from coordinator.clock import Clock
+from coordinator.conductor import Conductor, Observer, Policy
+from coordinator.errors import Interrupted
+from coordinator.ledger import Ledger
+from coordinator.world import World
+from node_agent.host import Host
+
+
+def play(job: Job) -> None:
+    assert job.world
+    conductor = job.conductor()
+
+    def attend() -> None:
+        if job.interrupted.is_set():
+            conductor.end(Interrupted())
+
+    _exchange(job.run, conductor, job.world, lambda: job.begin(conductor), attend)
+    job.conclude(conductor)
+
+
+def simulate(world: World, code: SchemeCode) -> Ledger:
+    """A run that writes nothing."""
+    conductor, clock = Conductor("memory", Policy(), Observer()), Clock(world, code.load())
+    cast, charter = sorted(world.names.ids), charter_for(world, code)
+    _exchange("memory", conductor, world, lambda: conductor.begin(clock, charter, cast))
+    if conductor.failure:
+        raise conductor.failure
+    return clock.ledger
+
+
+def _exchange(
+    run: str,
+    conductor: Conductor,
+    world: World,
+    begin: Callable[[], None],
+    attend: Callable[[], None] = lambda: None,
+) -> None:
+    host = Host(run, "memory", len(world.names.ids), place="this process", accept_code=True)
+    host.connected()
+    for topic, payload in host.poll(0):
+        conductor.deliver(topic, payload)
+    begin()
+    while not conductor.finished:
+        attend()
+        now = time.monotonic()
+        publications = conductor.poll(now) + host.poll(0)  # the host cannot lose its coordinator
+        for topic, payload in publications:
+            host.deliver(topic, payload)
+            if topic in conductor.subscriptions:
+                conductor.deliver(topic, payload)
+        if not publications:
+            time.sleep(min(max(conductor.due - now, 0), 0.05))

@@ -1,0 +1,86 @@
+"""The product: agents in processes or containers of their own, talking through a broker."""
+
+import asyncio
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import uvloop
+
+from antbp.job import Job
+from antbp.launchers import Launcher, make_launcher
+from coordinator.conductor import Conductor
+from coordinator.errors import InputError, Interrupted
+from coordinator.world import World
+from node_agent.address import Address
+from node_agent.session import Session
+
+_GLANCE = 0.05  # seconds between looks at what the conductor cannot see
+
+
+def play(job: Job, launcher: Launcher | None = None) -> None:
+    launcher = launcher or make_launcher(job)
+    # A thread of its own, because a notebook's main thread already has an event loop.
+    with launcher.broker() as address, ThreadPoolExecutor(1) as thread:
+        outcome = thread.submit(lambda: uvloop.run(_play(job, launcher, address)))
+        try:
+            outcome.result()
+        finally:
+            job.interrupted.set()
+            launcher.stop()
+
+
+async def _play(job: Job, launcher: Launcher, address: Address) -> None:
+    conductor = job.conductor(launcher.welcoming)
+    session = Session(address, conductor)
+    await session.connect(launcher.broker_patience)
+    running = asyncio.create_task(session.run())
+    try:
+        await asyncio.to_thread(launcher.start, address)
+        await _gather(job, launcher, conductor, running)
+        job.begin(conductor)
+        session.step()
+        while not job.interrupted.is_set() and not running.done():
+            await asyncio.wait([running], timeout=_GLANCE)
+        conductor.end(Interrupted())
+    except Exception as error:
+        conductor.end(error)
+    if not running.done():
+        session.step()
+    await running
+    job.conclude(conductor)
+
+
+async def _gather(
+    job: Job, launcher: Launcher, conductor: Conductor, running: asyncio.Task[None]
+) -> None:
+    """Wait for the agents, and let their number size the network if the scenario asks for that."""
+    needed = len(job.world.names.ids) if job.world else None
+    come, since = 0, time.monotonic()
+    while True:
+        if job.interrupted.is_set() or running.done():
+            raise Interrupted
+        if conductor.roster.capacity != come:
+            come, since = conductor.roster.capacity, time.monotonic()
+        expected = await asyncio.to_thread(launcher.expect, needed, come, time.monotonic() - since)
+        job.recorder.progress.update("agents", min(come, expected or come), expected)
+        if expected is not None and come >= expected:
+            break
+        await asyncio.sleep(_GLANCE)
+    if job.world is None:
+        job.world = _sized(job, expected)
+
+
+def _sized(job: Job, agents: int) -> World:
+    """A node whose first event is a join needs an agent too."""
+    scenario = job.scenario
+    firsts: dict[int | str, str] = {}
+    for event in sorted(scenario.events, key=lambda event: event.slot):
+        if event.node is not None:
+            firsts.setdefault(event.node, event.action)
+    joiners = sum(action == "join" for action in firsts.values())
+    if agents <= joiners:
+        raise InputError(
+            f"{agents} agents came, and the join events alone need {joiners}. Start more."
+        )
+    topology = scenario.topology.model_copy(update={"nodes": agents - joiners})
+    return World(scenario.model_copy(update={"topology": topology}))

@@ -1,0 +1,127 @@
+"""Run folders: making one, finding one, and telling whether its run is still alive."""
+
+import fcntl
+import json
+import os
+import re
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from coordinator.errors import InputError
+from coordinator.loading import load_scenario
+from coordinator.scenario import Scenario
+
+RUNS = Path("runs")
+FORMAT = 1
+SCENARIO, SUMMARY = "scenario.toml", "summary.json"
+PACKETS, PHEROMONES, LOGS = "packets.csv", "pheromones.csv", "logs"
+
+
+def check_unused(path: Path) -> None:
+    for name in (SUMMARY, SCENARIO, PACKETS, PHEROMONES, LOGS):
+        if os.path.lexists(path / name):
+            holds = "another run" if name == SUMMARY else f"a {name}, which a run would replace"
+            raise InputError(f"--out {path}: the folder holds {holds}. Choose a new folder.")
+
+
+@contextmanager
+def claim(out: Path | None, name: str) -> Iterator[Path]:
+    """Make the folder, and lock it while the run lasts. The lock dies with the process."""
+    try:
+        path = out or _new_folder(name)
+        made = out is None or not path.exists()
+        path.mkdir(parents=True, exist_ok=True)
+        handle = os.open(path, os.O_RDONLY)
+    except OSError as error:
+        raise InputError(
+            f"cannot make the run folder {out or RUNS}: {error.strerror}. Choose another with --out."
+        ) from None
+    try:
+        if not _lock(handle, fcntl.LOCK_EX):
+            raise InputError(f"--out {path}: the folder holds another run. Choose a new folder.")
+        check_unused(path)
+        yield path
+    finally:
+        os.close(handle)
+        if made:
+            with suppress(OSError):
+                path.rmdir()  # if nothing ever ran in it
+
+
+def _new_folder(name: str) -> Path:
+    label = re.sub(r"[^\w-]+", "-", name)[:40]
+    stem = f"{time.strftime('%Y%m%d-%H%M%S')}-{label}"
+    RUNS.mkdir(exist_ok=True)
+    for attempt in count(1):
+        path = RUNS / (stem if attempt == 1 else f"{stem}-{attempt}")
+        with suppress(FileExistsError):
+            path.mkdir()
+            break
+    return path
+
+
+def _lock(handle: int, kind: int) -> bool:
+    try:
+        fcntl.flock(handle, kind | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return False
+    except OSError:  # a file system without locks
+        pass
+    return True
+
+
+class StoredRun:
+    """A run folder, opened for reading."""
+
+    def __init__(self, path: str | os.PathLike[str] | None = None) -> None:
+        self.path = _newest() if path is None else Path(path)
+        if not os.path.isfile(self.path / SUMMARY):
+            raise InputError(
+                f"{self.path} is not a run folder: it has no {SUMMARY}. "
+                f"Name a folder that `antbp run` wrote, or none for the newest under {RUNS}/."
+            )
+
+    @property
+    def live(self) -> bool:
+        handle = os.open(self.path, os.O_RDONLY)
+        try:
+            return not _lock(handle, fcntl.LOCK_SH)
+        finally:
+            os.close(handle)
+
+    def summary(self) -> dict[str, Any]:
+        """A run whose coordinator died shows as interrupted."""
+        live, file = self.live, self.path / SUMMARY
+        try:
+            summary: dict[str, Any] = json.loads(file.read_bytes())
+            version, status = int(summary["format"]), summary["status"]
+        except (ValueError, TypeError, KeyError, RecursionError, OverflowError):
+            raise InputError(f"{file} is damaged. Run {self.path / SCENARIO} again.") from None
+        if version > FORMAT:
+            raise InputError(f"{file} has format {version}, from a later antbp. Upgrade antbp.")
+        if status == "running" and not live:
+            summary.update(status="interrupted", reason="its coordinator died")
+        return summary
+
+    def scenario(self) -> Scenario:
+        if not (self.path / SCENARIO).exists():
+            raise InputError(f"{self.path} has no {SCENARIO}: its run has not begun.")
+        scenario = load_scenario(self.path / SCENARIO)
+        return scenario.coming_from(replace(scenario.origin, recorded=True))
+
+
+def _newest() -> Path:
+    def started(summary: Path) -> float:
+        with suppress(OSError, ValueError, TypeError, KeyError):
+            return float(json.loads(summary.read_bytes())["started"])
+        return summary.stat().st_mtime
+
+    summaries = list(RUNS.glob(f"*/{SUMMARY}"))
+    if not summaries:
+        raise InputError(f"there is no run under {RUNS}/. Name a run folder, or do `antbp run`.")
+    return max(summaries, key=started).parent

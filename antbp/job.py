@@ -1,0 +1,57 @@
+"""One run, as an engine sees it."""
+
+import threading
+from dataclasses import dataclass
+
+from antbp.options import Options
+from antbp.own_schemes import SchemeCode
+from antbp.recorder import Recorder
+from coordinator.clock import Clock
+from coordinator.conductor import Conductor, Policy
+from coordinator.scenario import Scenario
+from coordinator.world import World
+from node_agent.charter import Charter
+from node_agent.node import Settings
+from node_agent.schemes.base import Scheme
+
+
+def charter_for(
+    world: World, code: SchemeCode, logs: str = "none", log_folder: str = "", direct: bool = False
+) -> Charter:
+    routing = world.scenario.routing
+    settings = Settings(world.coin, *(getattr(routing, key) for key in Settings._fields[1:]))
+    return Charter(code.name, code.sources, code.installed, settings, logs, log_folder, direct)
+
+
+@dataclass
+class Job:
+    run: str
+    scenario: Scenario
+    world: World | None  # None until the agents have been counted
+    code: SchemeCode
+    scheme: type[Scheme]
+    options: Options
+    recorder: Recorder
+    interrupted: threading.Event
+
+    def conductor(self, welcoming: bool = False) -> Conductor:
+        options = self.options
+        policy = Policy(options.window, options.pace, options.timeout, options.strict, welcoming)
+        return Conductor(self.run, policy, self.recorder)
+
+    def begin(self, conductor: Conductor) -> None:
+        assert self.world
+        clock, options = Clock(self.world, self.scheme), self.options
+        self.recorder.begin(self.world, clock.ledger, self.code)
+        logs = str(self.recorder.log_folder.absolute())
+        charter = charter_for(self.world, self.code, options.logs, logs, options.direct)
+        conductor.begin(clock, charter, sorted(self.world.names.ids))
+
+    def conclude(self, conductor: Conductor) -> None:
+        """Raise whatever ended the run early."""
+        dropped = sum(member.dropped for member in conductor.roster.members.values())
+        self.recorder.summary.update(
+            recoveries=conductor.epoch, dropped_messages=dropped + conductor.dropped
+        )
+        if conductor.failure:
+            raise conductor.failure

@@ -1,0 +1,50 @@
+"""How to run a scenario. None of this changes a result."""
+
+import math
+from dataclasses import dataclass
+
+from coordinator.errors import InputError, quoted
+from node_agent.journal import LEVELS
+
+ENGINES = ("mqtt", "memory")
+LAUNCHERS = ("process", "docker", "none")
+
+
+@dataclass(frozen=True)
+class Options:
+    engine: str = "mqtt"
+    launcher: str = "process"
+    broker: str | None = None
+    ca_file: str | None = None
+    nodes_per_process: int = 1
+    direct: bool = False
+    window: int = 25
+    pace: float = 0.0
+    logs: str = "all"
+    timeout: float = 20.0
+    strict: bool = False
+
+    def __post_init__(self) -> None:
+        for name, choices in (("engine", ENGINES), ("launcher", LAUNCHERS), ("logs", LEVELS)):
+            self._require(name, getattr(self, name) in choices, f"one of {', '.join(choices)}")
+        for name in ("nodes_per_process", "window"):
+            value = getattr(self, name)
+            self._require(name, type(value) is int and value >= 1, "a whole number, at least 1")
+        for name, least in (("pace", 0), ("timeout", 1)):
+            value = getattr(self, name)
+            valid = isinstance(value, int | float) and math.isfinite(value) and value >= least
+            self._require(name, valid, f"a number of seconds, at least {least}")
+        for name in ("launcher", "broker", "ca_file", "nodes_per_process", "direct"):
+            if self.engine != "mqtt" and getattr(self, name) != getattr(Options, name):
+                raise InputError(
+                    f"{_flag(name)} is for --engine mqtt, and {self.engine} runs in one process "
+                    "with no broker. Leave one of them out."
+                )
+
+    def _require(self, name: str, holds: bool, wanted: str) -> None:
+        if not holds:
+            raise InputError(f"{_flag(name)} must be {wanted}, not {quoted(getattr(self, name))}.")
+
+
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"

@@ -1,0 +1,179 @@
+"""Keeps a run's folder up to date, from its first moment to whatever ends it."""
+
+import json
+import time
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+from antbp import folder
+from antbp.files import replace_file
+from antbp.options import Options
+from antbp.own_schemes import SchemeCode
+from antbp.progress import Progress
+from antbp.snapshot import filled_in, to_toml
+from antbp.summary import costs, figures, pheromone_csv
+from coordinator.clock import Clock
+from coordinator.conductor import Observer
+from coordinator.errors import InputError
+from coordinator.ledger import Ledger
+from coordinator.scenario import Event, Scenario
+from coordinator.world import World
+from node_agent.charter import RUN_MARK
+from node_agent.messages import Report
+from node_agent.ticks import DATA, DISTANCE, PHASES, VIRTUAL, last_tick
+
+WINDOWS = "windows.csv"  # in `logs/`: the windows that count
+_RESERVE = ".reserve"  # given up when the disk is full, so that the summary can say so
+_SAVE_EVERY = 1.0  # seconds, at least
+_SAVE_SHARE = 0.01  # of the time, at most
+
+
+class Recorder(Observer):
+    def __init__(
+        self, path: Path, run: str, scenario: Scenario, options: Options, progress: Progress
+    ) -> None:
+        self.path, self.progress = path, progress
+        self.summary: dict[str, Any] = {
+            "format": folder.FORMAT,
+            "status": "running",
+            "run": run,
+            "started": round(time.time(), 3),
+            "engine": options.engine,
+            "scheme": scenario.routing.scheme,
+            "nodes": None,
+            "slots": scenario.slots,
+            "digest": None,
+            "logs": options.logs,
+            "live_events": [],
+            "warnings": [],
+        }
+        self._world: World | None = None
+        self._ledger = Ledger()
+        self._code: SchemeCode
+        self._started = self._mark = self._save_at = time.monotonic()
+        self._timings = dict.fromkeys(("startup", *PHASES), 0.0)
+        self._phase = DISTANCE
+
+    @property
+    def log_folder(self) -> Path:
+        return self.path / folder.LOGS
+
+    def open(self) -> None:
+        replace_file(self.path / _RESERVE, bytes(65536))
+        self._write_summary()
+        if self.summary["logs"] != "none":
+            self.log_folder.mkdir()
+            replace_file(self.log_folder / RUN_MARK, self.summary["run"])
+            replace_file(self.log_folder / WINDOWS, "epoch,first,last\n")
+
+    def begin(self, world: World, ledger: Ledger, code: SchemeCode) -> None:
+        if not code.installed:
+            for name, source in code.sources.items():
+                self._copy(name, source.encode())
+        self._world, self._ledger, self._code = world, ledger, code
+        self.summary["nodes"] = len(world.layout.nodes)
+        for warning in world.warnings:
+            self.warn(warning)
+        self._write_scenario()
+        self.lap("startup")
+        self.save()
+
+    def warn(self, text: str) -> None:
+        self.summary["warnings"].append(text)
+        self.progress.warn(text)
+
+    def committing(self, clock: Clock, epoch: int, reports: Mapping[int, Report]) -> None:
+        self._phase = clock.phase
+        self.lap(PHASES[clock.phase])
+        if self.summary["logs"] != "none":
+            with (self.log_folder / WINDOWS).open("a") as file:
+                file.write(f"{epoch},{clock.tick},{last_tick(clock.tick, clock.rounds)}\n")
+        if clock.phase == DISTANCE:
+            rounds = clock.step + clock.rounds
+            settled = not any(report.changed for report in reports.values())
+            self.progress.update("distances", rounds, rounds if settled else None)
+
+    def advanced(self, clock: Clock) -> None:
+        scenario = clock.world.scenario
+        if clock.phase == VIRTUAL:
+            self.progress.update("virtual steps", clock.step, scenario.routing.virtual_steps)
+        elif DATA in (clock.phase, self._phase):
+            self.progress.update("slots", clock.slot, scenario.slots)
+        self.save_if_due()
+
+    def amended(self, events: Sequence[Event], cause: str) -> None:
+        for event in events:
+            self.summary["live_events"].append(
+                {**event.model_dump(exclude_none=True), "cause": cause}
+            )
+            if event.action in ("join", "leave"):
+                self.progress.note(
+                    f"slot {event.slot}: node {event.node} {event.action}s ({cause})"
+                )
+        self._write_scenario()
+
+    def lap(self, name: str) -> None:
+        """Charge the time since the last lap to a phase."""
+        now = time.monotonic()
+        self._timings[name] += now - self._mark
+        self._mark = now
+
+    def save_if_due(self) -> None:
+        if time.monotonic() >= self._save_at:
+            self.save()
+
+    def save(self) -> None:
+        """The results so far."""
+        start = time.monotonic()
+        if self._world:
+            packets = self._ledger.packets(self._world.flows)
+            content = b"".join(packets.csv())
+            replace_file(self.path / folder.PACKETS, content)
+            self.summary["digest"] = sha256(content).hexdigest()
+            self.summary.update(figures(self._ledger, packets), **costs(self._ledger))
+            replace_file(self.path / folder.PHEROMONES, pheromone_csv(self._ledger))
+        self._write_summary()
+        now = time.monotonic()
+        self._save_at = now + max(_SAVE_EVERY, (now - start) / _SAVE_SHARE)
+
+    def close(self, status: str, reason: str | None = None) -> None:
+        """A run that has already gone wrong keeps its own reason if this fails too."""
+        self.summary.update(status=status, reason=reason)
+        try:
+            self.save()
+        except OSError:
+            if status == "complete":
+                raise
+            (self.path / _RESERVE).unlink(missing_ok=True)
+            with suppress(OSError):
+                self._write_summary()
+        (self.path / _RESERVE).unlink(missing_ok=True)
+
+    def discard(self) -> None:
+        """Take back what `open` wrote, for a run that bad input kept from starting."""
+        for name in (_RESERVE, folder.SUMMARY, f"logs/{RUN_MARK}", f"logs/{WINDOWS}"):
+            (self.path / name).unlink(missing_ok=True)
+        with suppress(OSError):
+            self.log_folder.rmdir()
+
+    def _copy(self, name: str, content: bytes) -> None:
+        target = self.path / name
+        if target.exists() and target.read_bytes() != content:
+            raise InputError(f"--out {self.path}: it holds another {name}. Choose a new folder.")
+        target.parent.mkdir(parents=True, exist_ok=True)
+        replace_file(target, content)
+
+    def _write_scenario(self) -> None:
+        assert self._world
+        data = filled_in(self._world)
+        if not self._code.installed:
+            data["routing"]["scheme"] = self._code.name
+        replace_file(self.path / folder.SCENARIO, to_toml(data))
+
+    def _write_summary(self) -> None:
+        timings = {**self._timings, "total": time.monotonic() - self._started}
+        self.summary["timings"] = {name: round(seconds, 3) for name, seconds in timings.items()}
+        replace_file(self.path / folder.SUMMARY, json.dumps(self.summary, indent=2) + "\n")

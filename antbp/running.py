@@ -1,0 +1,103 @@
+"""`antbp.run`: from a scenario to a run folder."""
+
+import os
+import secrets
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from antbp import folder
+from antbp.interrupts import polite_interrupts
+from antbp.job import Job
+from antbp.options import Options
+from antbp.own_schemes import find_scheme
+from antbp.progress import Progress, show_progress
+from antbp.recorder import Recorder
+from coordinator.checks import check_keys
+from coordinator.errors import InputError, Interrupted, RunError
+from coordinator.loading import Source, load_scenario
+from coordinator.scenario import Scenario
+from coordinator.world import World
+from node_agent.address import BrokerError
+
+Engine = Callable[[Job], None]
+
+
+@dataclass(frozen=True)
+class Result:
+    """A finished run: its folder, and the content of its `summary.json`."""
+
+    folder: Path
+    summary: dict[str, Any]
+
+    @property
+    def digest(self) -> str:
+        return str(self.summary["digest"])
+
+
+def run(
+    scenario: Source = "default",
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    seed: int | None = None,
+    out: str | os.PathLike[str] | None = None,
+    progress: bool = False,
+    **options: Any,
+) -> Result:
+    """Run a preset, a TOML file or a dictionary of the same keys, and write its run folder.
+
+    `overrides` maps dotted keys to values, as `--set` does. `options` are the other flags of
+    `antbp run`, such as `engine="memory"` or `nodes_per_process=10`.
+
+    Raises InputError for bad input, and RunError if the run fails.
+    """
+    changes = {**(overrides or {}), **({} if seed is None else {"seed": seed})}
+    loaded, how = load_scenario(scenario, changes), Options(**options)
+    with show_progress(progress) as shown:
+        return execute(loaded, how, None if out is None else Path(out), shown)
+
+
+def execute(
+    scenario: Scenario,
+    options: Options,
+    out: Path | None,
+    progress: Progress,
+    engine: Engine | None = None,
+) -> Result:
+    if out:
+        folder.check_unused(out)
+    check_keys(scenario)
+    world = None if options.launcher == "none" and scenario.sized_by_agents else World(scenario)
+    code, scheme = find_scheme(scenario)
+    engine = engine or import_module(f"antbp.engines.{options.engine}").play
+    run_id = secrets.token_hex(4)
+    name = Path(scenario.origin.name.removeprefix("preset ")).stem
+    with folder.claim(out, name) as path, polite_interrupts() as interrupted:
+        recorder = Recorder(path, run_id, scenario, options, progress)
+        try:
+            recorder.open()
+            engine(Job(run_id, scenario, world, code, scheme, options, recorder, interrupted))
+            recorder.close("complete")
+        except BaseException as error:
+            raise _record_failure(recorder, error) from None
+    return Result(path, recorder.summary)
+
+
+def _record_failure(recorder: Recorder, error: BaseException) -> BaseException:
+    """Leave a folder that says what happened, and return what the caller is to see."""
+    if isinstance(error, InputError | BrokerError) and recorder.summary["nodes"] is None:
+        recorder.discard()
+        return InputError(str(error))
+    if isinstance(error, KeyboardInterrupt | Interrupted):
+        recorder.close("interrupted", str(error) or "it was told to stop")
+        return KeyboardInterrupt(f"{recorder.path} has the results so far")
+    reason = str(error)
+    if isinstance(error, OSError):
+        reason = f"{error.filename or recorder.path}: {error.strerror or error}"
+    elif not isinstance(error, RunError | BrokerError | InputError):
+        recorder.close("failed", f"a bug in antbp: {error!r}")
+        return error
+    recorder.close("failed", reason)
+    return RunError(f"{reason}\nThe run failed; {recorder.path} has the results so far.")

@@ -1,0 +1,27 @@
+"""The ways in which a job ends badly."""
+
+
+class InputError(ValueError):
+    """Bad input. The message names the file, the place and the cure."""
+
+
+class RunError(RuntimeError):
+    """A run that began and could not finish."""
+
+
+class Interrupted(Exception):
+    """A run that was told to stop."""
+
+
+def printable(text: str, lines: bool = False) -> str:
+    """Users' text with its control characters spelled out, so that a terminal only shows it."""
+    return "".join(
+        char if char.isprintable() or (lines and char == "\n") else ascii(char)[1:-1]
+        for char in text
+    )
+
+
+def quoted(value: object) -> str:
+    """A value for a message, cut short if it is long."""
+    text = repr(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."

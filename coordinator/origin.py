@@ -1,0 +1,54 @@
+"""Where a scenario came from, so that an error can point at the line or the flag."""
+
+import re
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+
+from coordinator.errors import InputError
+
+Key = tuple[str | int, ...]
+
+
+def dotted(key: Key) -> str:
+    return "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in key)[1:]
+
+
+@dataclass(frozen=True)
+class Origin:
+    name: str = "scenario"
+    text: str = ""
+    folder: Path = field(default_factory=Path)  # that the files it names are relative to
+    overridden: frozenset[Key] = frozenset()
+    recorded: bool = False  # read from a run folder to be looked at, and not to be run
+
+    def error(self, key: Key, problem: str) -> InputError:
+        if self.is_overridden(key):
+            return InputError(f"--set {dotted(key)}: {problem}")
+        line = self._line(key)
+        return InputError(
+            f"{self.name}{f', line {line}' if line else ''}: {dotted(key)}: {problem}"
+        )
+
+    def is_overridden(self, key: Key) -> bool:
+        return any(
+            key[: len(other)] == other or other[: len(key)] == key for other in self.overridden
+        )
+
+    def _line(self, key: Key) -> int | None:
+        """Follow the key's parts down the text. TOML's parser keeps no positions."""
+        text = re.sub(r"#.*", "", self.text)
+        found, at = None, 0
+        for previous, part in zip(("", *key), key, strict=False):
+            if isinstance(part, str):
+                pattern = rf"(?<![\w-])[\"']?{re.escape(part)}[\"']?[ \t]*[=.\]]"
+                matches = [*islice(re.compile(pattern).finditer(text, at), 1)]
+            else:
+                pattern = rf"\{{|{re.escape(str(previous))}[ \t]*\]\]"
+                if previous not in ("flows", "events"):
+                    break
+                matches = [*islice(re.compile(pattern).finditer(text, at), part, part + 1)]
+            if not matches:
+                break
+            found = at = matches[0].start()
+        return None if found is None else text.count("\n", 0, found) + 1

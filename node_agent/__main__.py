@@ -1,0 +1,91 @@
+"""`antbp agent`. It parses with argparse, which keeps typer out of hundreds of processes."""
+
+import gc
+import os
+import signal
+import sys
+from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError
+from collections.abc import Sequence
+from contextlib import suppress
+
+import uvloop
+
+from node_agent.address import BrokerError, parse_address
+from node_agent.discovery import RUN_ID
+from node_agent.process import say, serve
+
+
+def _positive(text: str) -> int:
+    if not text.isdecimal() or not 1 <= int(text) <= 100_000:
+        raise ArgumentTypeError(f"{text!r} is not a whole number from 1 to 100000")
+    return int(text)
+
+
+def _run_id(text: str) -> str:
+    if not RUN_ID.fullmatch(text):
+        raise ArgumentTypeError(f"{text!r} is not a run id; `antbp run` prints it")
+    return text
+
+
+def _parser() -> ArgumentParser:
+    parser = ArgumentParser("antbp agent", description="One node, for a container or another host.")
+    add = parser.add_argument
+    add("--broker", required=True, metavar="URL", help="mqtt://HOST:PORT or mqtts://HOST:PORT")
+    add("--ca-file", metavar="FILE", help="the authority that signed the broker's certificate")
+    add("--run", type=_run_id, metavar="ID", help="the run to join, if several share the broker")
+    add("--nodes-per-process", type=_positive, default=1, metavar="N", help="nodes in a process")
+    add("--nodes", type=_positive, metavar="N", help="nodes in all, in as many processes as needed")
+    add("--log-dir", default="antbp-logs", metavar="DIR", help="for logs, away from the run folder")
+    add("--accept-code", action="store_true", help="run a user's scheme that the coordinator sends")
+    add("--wait", type=_positive, default=900, metavar="S", help="seconds to wait for a run (900)")
+    add("--broker-wait", type=_positive, default=10, metavar="S", help="and for the broker (10)")
+    add("--child", action="store_true", help=SUPPRESS)
+    add("--while-file", help=SUPPRESS)
+    return parser
+
+
+def _fork(nodes: int, per_process: int) -> tuple[int, list[int]]:
+    """Become as many processes as needed. Returns this one's nodes, and its children.
+
+    Forking after the imports spares each process a tenth of a second and most of its memory.
+    """
+    gc.freeze()
+    children = []
+    while nodes > per_process:
+        child = os.fork()
+        if not child:
+            return per_process, []
+        children.append(child)
+        nodes -= per_process
+    return nodes, children
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    if sys.platform == "linux":  # do not pre-empt the broker at each wake-up: batches get longer
+        with suppress(OSError):
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+    if not options.child:
+        sys.path.append(os.getcwd())  # where a user's scheme may be
+    gc.set_threshold(20_000)  # messages make no cycles
+    children: list[int] = []
+    try:
+        address = parse_address(options.broker, options.ca_file)
+        per_process = options.nodes_per_process
+        capacity, children = _fork(options.nodes or per_process, per_process)
+        return uvloop.run(serve(address, capacity, options))
+    except (BrokerError, OSError) as error:
+        say(f"error: {error}")
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    finally:
+        if not options.child:  # the coordinator ends its own children
+            for child in children:
+                os.kill(child, signal.SIGTERM)
+            for child in children:
+                os.waitpid(child, 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,27 @@
+"""A node's coin flips, as pure functions of what they are for (SplitMix64's mixing function)."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+
+_MASK = (1 << 64) - 1
+
+
+def fold(key: int, value: int) -> int:
+    """A new 64-bit key from a key and a whole number."""
+    z = ((key ^ value) + 0x9E3779B97F4A7C15) & _MASK
+    z = ((z ^ z >> 30) * 0xBF58476D1CE4E5B9) & _MASK
+    z = ((z ^ z >> 27) * 0x94D049BB133111EB) & _MASK
+    return z ^ z >> 31
+
+
+def fraction(key: int) -> float:
+    """Uniform in [0, 1)."""
+    return (key >> 11) * 2.0**-53
+
+
+def pick(running_totals: Sequence[float], draw: float) -> int:
+    """An index with probability proportional to its weight, or uniformly if all are 0."""
+    total = running_totals[-1]
+    if total > 0:
+        return min(bisect_right(running_totals, draw * total), len(running_totals) - 1)
+    return int(draw * len(running_totals))

@@ -1,0 +1,106 @@
+"""Every kind of message and its fields. docs/wire.md says what they mean.
+
+A message is the tuple (kind, epoch, tick, sender, *fields, checksum).
+"""
+
+from typing import Any, NamedTuple, get_origin, get_type_hints
+
+Message = tuple[Any, ...]
+KIND, EPOCH, TICK, SENDER, BODY = 0, 1, 2, 3, 4
+
+# Addresses that are not nodes. A note goes to the node's own log and nowhere else.
+COORDINATOR, BROADCAST, NOTE, HOST = -1, -2, -3, -4
+NOBODY = -1
+
+(HELLO, DISTANCES, HEIGHTS, UTILITIES, BID, GRANT, DONE, COUNTS, ANTS, DATA, FAILED) = range(11)
+ROUTES = 12
+WINDOW, REPORT = 16, 17
+BEACON, STATUS, ASSIGN, WILL, FRAGMENT = range(20, 25)
+
+# What a beacon says of its run.
+WAITING, OPEN, CLOSED, OVER = "waiting", "open", "closed", "over"
+
+Arrival = tuple[int, int, int, int]  # flow, destination, first sequence number, packets
+Deposit = tuple[int, int, int, float]  # sender, receiver, destination, amount
+Homecoming = tuple[int, int, int, int, tuple[int, ...]]  # flow, seq, destination, latency, trail
+
+
+class Window(NamedTuple):
+    """The next few rounds of the world, as far as they touch one node."""
+
+    number: int
+    anchor: int  # the earliest window that the coordinator may still go back to
+    tenure: int  # which of the node's hosts it is for, if it has had several
+    rounds: int
+    fresh: bool  # start empty
+    paused: bool  # only arrivals happen
+    destination: bool  # some flow ends here
+    neighbours: tuple[int, ...]
+    lengths: tuple[int, ...]
+    rivals: tuple[int, ...]  # nodes whose links all conflict with this node's links
+    renewed: tuple[int, ...]  # peers that have just left and joined again
+    rates: tuple[tuple[int, ...], ...]  # by round, then by neighbour
+    arrivals: tuple[tuple[int, int, int, int, int], ...]  # round, then an Arrival
+    failures: tuple[tuple[int, int], ...]  # round, neighbour
+    deposits: tuple[Deposit, ...]
+
+
+class Report(NamedTuple):
+    """What a node did in a window, for the record."""
+
+    number: int
+    held: int  # packets in the node at the end
+    cost: int  # Σ (B[j,c] − B[i,c]) over the packets that it sent
+    changed: bool  # its distances changed in the last round
+    deliveries: tuple[tuple[int, int, int, int], ...]  # flow, seq, slot, hops
+    ants: tuple[Homecoming, ...]
+    pheromones: tuple[tuple[int, int, float], ...]  # neighbour, destination, pheromone
+    backlogs: tuple[int, ...]  # packets held after each slot
+    transmissions: tuple[tuple[int, int, int], ...]  # round, neighbour, packets (0: it failed)
+    sent: tuple[tuple[int, int, int], ...]  # kind, messages, bytes
+    received: int
+
+
+class Status(NamedTuple):
+    """A host's answer to a beacon: its registration, its heartbeat and its farewell."""
+
+    token: str
+    place: str  # where to look for it: a host name and a process id
+    capacity: int
+    serial: int  # of the last assignment that it took
+    progress: int
+    dropped: int
+    leaving: bool
+    error: str
+
+
+class Form(NamedTuple):
+    name: str
+    fields: dict[str, type]
+
+
+def _fields(record: type) -> dict[str, type]:
+    return {name: get_origin(hint) or hint for name, hint in get_type_hints(record).items()}
+
+
+FORMS = {
+    HELLO: Form("hello", {"distances": dict}),
+    DISTANCES: Form("distances", {"distances": dict}),
+    HEIGHTS: Form("heights", {"partner": int, "heights": dict}),
+    UTILITIES: Form("utilities", {"partner": int, "utilities": dict}),
+    BID: Form("bid", {"utility": float, "sender": int, "receiver": int}),
+    GRANT: Form("grant", {}),
+    DONE: Form("done", {"partner": int}),
+    COUNTS: Form("counts", {"destination": int, "count": int}),
+    ANTS: Form("ants", {"ants": tuple}),
+    DATA: Form("data", {"packets": tuple}),
+    FAILED: Form("failed", {}),
+    ROUTES: Form("routes", {"woken": bool, "hops": tuple}),
+    WINDOW: Form("window", _fields(Window)),
+    REPORT: Form("report", _fields(Report)),
+    BEACON: Form("beacon", {"beat": int, "state": str, "timeout": float}),
+    STATUS: Form("status", _fields(Status)),
+    ASSIGN: Form("assign", {"serial": int, "tenures": dict, "charter": dict}),
+    WILL: Form("will", {"token": str}),
+    FRAGMENT: Form("fragment", {"whole": bytes, "part": int, "parts": int, "content": bytes}),
+}

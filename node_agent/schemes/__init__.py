@@ -1,0 +1,15 @@
+"""The built-in schemes, by the names that a scenario uses."""
+
+from node_agent.schemes.ants import Aco, AntBaseline, AntIdeal
+from node_agent.schemes.base import Scheme
+from node_agent.schemes.counts import AntBP, AntBPMirror, AntBPNovirt, SpBP
+
+BUILT_IN: dict[str, type[Scheme]] = {
+    "ant-bp": AntBP,
+    "ant-bp-mirror": AntBPMirror,
+    "ant-bp-novirt": AntBPNovirt,
+    "sp-bp": SpBP,
+    "ant-baseline": AntBaseline,
+    "ant-ideal": AntIdeal,
+    "aco": Aco,
+}

@@ -1,0 +1,95 @@
+"""What a scheme decides: how to learn, where a packet goes and what a link is worth."""
+
+from collections.abc import Iterable, Sequence
+from itertools import accumulate
+from math import isfinite
+from typing import ClassVar, Literal
+
+from node_agent.draws import fold, fraction, pick
+from node_agent.forwarding import FifoPlane, SchemeError, checked_number
+from node_agent.node import Node
+from node_agent.queues import Packet
+from node_agent.slots import Plane
+
+
+class Scheme:
+    """One node's routing. Override `next_hop` or `weights`, and `utility` if you like.
+
+    Each node has an instance of its own, and sees `self.node` and nothing else. Keep all state in
+    the instance: it is deep-copied at each window, and put back after a fault.
+    """
+
+    # The coordinator reads these three, to know what to put on the clock.
+    virtual_flows: ClassVar[Literal["streams", "mirror"] | None] = None
+    updates: ClassVar[bool] = True
+    relay: ClassVar[bool] = False
+
+    def __init__(self, node: Node) -> None:
+        self.node = node
+        self._totals: dict[int, list[float]] = {}
+
+    def next_hop(self, packet: Packet) -> int | None:
+        """The neighbour whose queue the packet joins, or None to be asked again next slot."""
+        totals = self._totals.get(packet.destination)
+        if totals is None:
+            totals = self._totals[packet.destination] = self._running_totals(packet.destination)
+        return self.node.neighbours[pick(totals, self.draw(packet))]
+
+    def weights(self, destination: int) -> Sequence[float]:
+        """The odds of each of `node.neighbours` being the next hop."""
+        return [1.0] * len(self.node.neighbours)
+
+    def utility(self, neighbour: int, queued: int, rate: int) -> float:
+        """What a link with packets queued is worth to the scheduler in this slot."""
+        return queued * rate
+
+    def draw(self, packet: Packet) -> float:
+        """A number in [0, 1) that is the same for this packet at this hop in every run."""
+        return fraction(self._key(packet, self.node.settings.coin))
+
+    def links_changed(self, broken: Sequence[int], new: Sequence[int]) -> None:
+        """`node.neighbours` has lost some neighbours and gained others."""
+
+    def failed(self, sender: int, receiver: int) -> None:
+        """A transmission from or to this node was lost."""
+
+    # The rest serves the built-in schemes, and may change between releases.
+
+    def data_plane(self) -> Plane:
+        return FifoPlane(self)
+
+    def begin_learning(self, stranded: list[Packet], slot: int) -> Plane:
+        raise SchemeError("virtual_flows is set, but the scheme has no way to learn from them")
+
+    def end_learning(self, plane: Plane) -> Iterable[tuple[int, int, float]]:
+        """Adopt what was learned, and return the pheromones above epsilon."""
+        return ()
+
+    def scheduled(self) -> None:
+        """The slot's schedule is settled, and nothing has been sent yet."""
+
+    def crossed(self, sender: int, receiver: int, packets: list[Packet]) -> None:
+        """Packets have crossed a link of this node."""
+
+    def deposit(self, sender: int, receiver: int, destination: int, amount: float) -> None:
+        """Pheromone for a link of this node."""
+
+    def refresh(self) -> None:
+        """Weights hold for one slot."""
+        self._totals = {}
+
+    @staticmethod
+    def _key(packet: Packet, coin: int) -> int:
+        return fold(fold(fold(coin, packet.flow), packet.seq), packet.routed)
+
+    def _running_totals(self, destination: int) -> list[float]:
+        weights = list(self.weights(destination))
+        if len(weights) != len(self.node.neighbours):
+            raise SchemeError(
+                f"weights() returned {len(weights)} numbers for {len(self.node.neighbours)} "
+                "neighbours; return one for each of node.neighbours"
+            )
+        totals = list(accumulate(weights))
+        if not (type(totals[-1]) is float and isfinite(totals[-1]) and min(weights) >= 0):
+            totals = list(accumulate(checked_number(weight, "weights()") for weight in weights))
+        return totals
