@@ -80,11 +80,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     finally:
-        if not options.child:  # the coordinator ends its own children
-            for child in children:
-                os.kill(child, signal.SIGTERM)
-            for child in children:
-                os.waitpid(child, 0)
+        for child in [] if options.child else children:  # the coordinator's have a lifeline
+            os.kill(child, signal.SIGTERM)
+        for child in children:
+            os.waitpid(child, 0)
 
 
 if __name__ == "__main__":

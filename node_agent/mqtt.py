@@ -33,18 +33,21 @@ class Connection(asyncio.Protocol):
         self.closed = asyncio.Event()
         self.error: BaseException | None = None
         self._transport: asyncio.Transport
-        self._partial = b""
+        self._made = False
+        self._unread = b""
         self._subscribed: set[str] = set()
         self._unacknowledged: set[int] = set()
         self._held: list[bytes] = []  # publications that wait for a SUBACK
         self._packet_id = 0
         self._fragment = FRAGMENT_BYTES
         self._keep_alive: float = KEEP_ALIVE
-        self._heard = self._pinged = self._loop.time()
+        self._heard = 0  # reads so far
+        self._pinged = self._loop.time()
         self._watchdog: asyncio.TimerHandle | None = None
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
+        self._made = True
         will, password = self._endpoint.will, self._address.password
         connect = mqtt5.ConnectPacket(
             self._client_id,
@@ -64,8 +67,8 @@ class Connection(asyncio.Protocol):
         self.closed.set()
 
     def data_received(self, data: bytes) -> None:
-        self._heard = self._loop.time()
-        buffer = memoryview(self._partial + data if self._partial else data)
+        self._heard += 1
+        buffer = memoryview(self._unread + data)
         deliver = self._endpoint.deliver
         try:
             while buffer:
@@ -80,7 +83,7 @@ class Connection(asyncio.Protocol):
                     deliver(packet.topic, packet.payload)
                 else:
                     self._control(packet)
-            self._partial = bytes(buffer)
+            self._unread = bytes(buffer)
             self._stepped()
         except Exception as error:
             self.error = error
@@ -91,6 +94,8 @@ class Connection(asyncio.Protocol):
         return self.accepted.is_set() and not self._transport.is_closing()
 
     def send(self, publications: list[Publication]) -> None:
+        if not (publications or self._held or self._endpoint.resubscribe) or not self.usable:
+            return
         if self._endpoint.resubscribe:
             self._follow_subscriptions()
         held = self._held
@@ -108,7 +113,10 @@ class Connection(asyncio.Protocol):
         """Disconnect in good order, which cancels the will."""
         if self.usable:
             self._transport.write(b"".join([*self._held, mqtt5.DisconnectPacket().write()]))
-        self._transport.close()
+        if self._made:
+            self._transport.close()
+        else:
+            self.closed.set()
 
     def _control(self, packet: object) -> None:
         if isinstance(packet, mqtt5.ConnAckPacket):
@@ -168,7 +176,7 @@ class Connection(asyncio.Protocol):
         self._packet_id = self._packet_id % 0xFFFF + 1
         return self._packet_id
 
-    def _watch(self, quiet: int = 0, heard: float = 0.0) -> None:
+    def _watch(self, quiet: int = 0, heard: int = 0) -> None:
         """Count silence in our own wake-ups, so that being frozen is not taken for an outage."""
         quiet = quiet + 1 if heard == self._heard else 0
         now = self._loop.time()

@@ -35,10 +35,14 @@ async def serve(address: Address, capacity: int, options: Namespace) -> int:
         status = code
         stop()
 
+    def orphaned() -> None:
+        loop.remove_reader(0)
+        end(0)
+
     loop.add_signal_handler(signal.SIGTERM, end, 0)
     loop.add_signal_handler(signal.SIGINT, end, 130)
     if options.child:  # our standard input closes when the coordinator ends, however it ends
-        loop.add_reader(0, os._exit, 0)
+        loop.add_reader(0, orphaned)
     if options.while_file:
         _watch_file(Path(options.while_file), lambda: end(0))
     tell = (lambda line: None) if options.child else say

@@ -60,7 +60,7 @@ class Session:
         """Let the endpoint act. What it says while there is no connection is lost."""
         endpoint = self._endpoint
         publications = endpoint.poll(self._loop.time())
-        if (publications or endpoint.resubscribe) and self._connection and self._connection.usable:
+        if self._connection:
             self._connection.send(publications)
         if endpoint.finished:
             if not self._ended.done():
@@ -99,6 +99,7 @@ class Session:
     async def _attempt(self) -> None:
         host, port = self._address.host, self._address.port
         connection = Connection(self._address, self._client_id, self._endpoint, self.step)
+        self._connection = connection
         try:
             async with asyncio.timeout(ATTEMPT):
                 if port:
@@ -107,7 +108,6 @@ class Session:
                     )
                 else:
                     await self._loop.create_unix_connection(lambda: connection, host)
-                self._connection = connection
                 await _first(connection.accepted.wait(), connection.closed.wait())
         except ssl.SSLCertVerificationError as error:
             raise Refused(
@@ -115,14 +115,15 @@ class Session:
                 "Give --ca-file, and use the host name that is in the certificate"
             ) from None
         except TimeoutError:
-            if self._connection is connection:
-                connection.close()
             raise BrokerError("it does not answer") from None
         except ssl.SSLError:
             raise BrokerError("it does not speak TLS on that port") from None
         except OSError as error:
             known = error.errno is not None and error.errno > 0
             raise BrokerError(os.strerror(error.errno or 0) if known else str(error)) from None
+        finally:
+            if not connection.accepted.is_set():
+                connection.close()
         if not connection.accepted.is_set():
             raise connection.error or BrokerError(
                 "it hung up, as a broker does that wants a password, TLS or an older MQTT"

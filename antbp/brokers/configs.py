@@ -11,7 +11,8 @@ from pathlib import Path
 from node_agent.address import OWN_USER
 from node_agent.wire import PACKET_BYTES
 
-CONFIG, LOG, PASSWORD, SOCKET = "broker.conf", "broker.log", "password", "socket"
+CONFIG = "broker.toml"  # the embedded broker needs the extension, and Mosquitto does not mind it
+LOG, PASSWORD, SOCKET = "broker.log", "password", "socket"
 _SOCKET_PATH = 100  # bytes that a Unix socket's path may have
 _ITERATIONS = 101  # Mosquitto's own choice; the password is random, so more would add nothing
 

@@ -1,0 +1,1 @@
+"""`make bench`. docs/performance.md holds the table and the method."""
