@@ -38,8 +38,8 @@ def validate(table: type[T], data: object, origin: Origin, prefix: Key = ()) -> 
         raise origin.error(key, _explain(error, key)) from None
 
 
-def nearest(word: object, choices: Iterable[str]) -> str | None:
-    matches = get_close_matches(str(word).lower()[:100], list(choices), 1, 0.5)
+def nearest(word: object, choices: Iterable[str], likeness: float = 0.5) -> str | None:
+    matches = get_close_matches(str(word).lower()[:100], list(choices), 1, likeness)
     return matches[0] if matches else None
 
 
@@ -73,7 +73,7 @@ def _unknown(key: Key) -> str:
     known = list(_keys(Scenario))
     siblings = [other[-1] for other in known if list(other[:-1]) == section]
     elsewhere = [other for other in known if other[-1] == word]
-    if elsewhere:
+    if elsewhere and not nearest(word, siblings, 0.8):
         return f"unknown key. Did you mean {dotted(elsewhere[0])}?"
     if match := nearest(word, siblings):
         return f"unknown key. Did you mean {dotted((*section, match))}?"

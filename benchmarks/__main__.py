@@ -1,0 +1,14 @@
+"""Prints the table. Arguments choose some of its sections: `make bench ARGS=slot`."""
+
+import sys
+
+from benchmarks import agents
+
+SECTIONS = {"slot": agents.slot}
+
+if unknown := set(sys.argv[1:]) - SECTIONS.keys():
+    sys.exit(f"there is no section {unknown.pop()}. Choose from {', '.join(SECTIONS)}.")
+print("| work | measured | target | detail |\n|---|---|---|---|")
+for name in sys.argv[1:] or SECTIONS:
+    for row in SECTIONS[name]():
+        print(row.line(), flush=True)

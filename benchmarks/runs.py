@@ -1,0 +1,81 @@
+"""Runs the command as a user would, and watches its processes."""
+
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+SCRATCH = tempfile.TemporaryDirectory(prefix="antbp-bench-")
+
+
+@dataclass
+class Run:
+    folder: Path
+    summary: dict[str, Any]
+    seconds: float
+    memory: list[int]  # proportional set size of each agent process, in bytes
+    all_memory: int
+    own_cpu: float
+    all_cpu: float
+
+    @property
+    def slot(self) -> float:
+        """Seconds for a slot or a virtual step."""
+        timings = self.summary["timings"]
+        return float(timings["virtual"] + timings["data"]) / self.rounds
+
+    @property
+    def rounds(self) -> int:
+        kinds = self.summary["by_type"]["virtual"]
+        states = sum(kinds.get(kind, {}).get("messages", 0) for kind in ("heights", "utilities"))
+        return int(self.summary["slots"] + states // self.summary["nodes"])
+
+    @property
+    def unicasts(self) -> float:
+        """Messages in a round, beyond the one broadcast of each node."""
+        messages = self.summary["messages"]
+        return float(messages["virtual"] + messages["data"]) / self.rounds - self.summary["nodes"]
+
+
+def timed(*arguments: object) -> float:
+    start = time.perf_counter()
+    command = [sys.executable, "-m", "antbp", *map(str, arguments)]
+    subprocess.run(command, check=True, capture_output=True)
+    return time.perf_counter() - start
+
+
+def run(*arguments: object, **settings: object) -> Run:
+    """`topology__nodes=5` stands for `--set topology.nodes=5`."""
+    folder = Path(tempfile.mkdtemp(dir=SCRATCH.name))
+    command = [sys.executable, "-m", "antbp", "run", *map(str, arguments), "--out", str(folder)]
+    command += [f"--set={key.replace('__', '.')}={value}" for key, value in settings.items()]
+    start, busy = time.perf_counter(), _busy()
+    process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    memory, all_memory, own_cpu, look_at = [], 0, 0.0, start + 2
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            own_cpu = sum(process.cpu_times()[:2])
+            if time.perf_counter() > look_at:  # seldom, because looking is not free
+                sizes = {p: p.memory_full_info().pss for p in (process, *process.children(True))}
+                agents = [size for p, size in sizes.items() if "node_agent" in p.cmdline()]
+                memory = max(memory, agents, key=sum)
+                all_memory = max(all_memory, sum(sizes.values()))
+                look_at = time.perf_counter() + 10
+        time.sleep(0.1)
+    if process.returncode:
+        raise SystemExit(f"{' '.join(command)} failed")
+    summary = json.loads((folder / "summary.json").read_text())
+    seconds = time.perf_counter() - start
+    return Run(folder, summary, seconds, memory, all_memory, own_cpu, _busy() - busy)
+
+
+def _busy() -> float:
+    times = psutil.cpu_times()
+    return float(times.user + times.nice + times.system + times.softirq)

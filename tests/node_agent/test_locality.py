@@ -1,0 +1,60 @@
+"""An agent gets only what a real node could know."""
+
+import subprocess
+import sys
+
+import pytest
+
+from coordinator.loading import load_scenario
+from coordinator.world import World
+from node_agent.agent import Agent
+from node_agent.messages import BODY, COORDINATOR, KIND, SENDER, TICK, WINDOW, Window
+from node_agent.ticks import DATA, phase_of, slot_of
+from tests.support import in_memory
+
+
+@pytest.mark.parametrize("scheme", ["ant-bp", "sp-bp"])
+def test_every_message_is_from_a_neighbour_or_about_the_nodes_own_links(scheme, monkeypatch):
+    overrides = {
+        "routing.scheme": scheme,
+        "topology.nodes": 20,
+        "slots": 60,
+        "routing.virtual_steps": 60,
+    }
+    world = World(load_scenario("small", overrides))
+    stage, heard = world.origin, []
+    receive = Agent.receive
+
+    def spy(agent, message, payload):
+        heard.append((agent.id, message))
+        receive(agent, message, payload)
+
+    monkeypatch.setattr(Agent, "receive", spy)
+    in_memory(overrides=overrides)
+
+    assert {node for node, _ in heard} == stage.present
+    links = [tuple(link) for link in stage.links.tolist()]
+    for node, message in heard:
+        mine = {a + b - node: row for row, (a, b) in enumerate(links) if node in (a, b)}
+        if message[SENDER] != COORDINATOR:
+            assert message[SENDER] in mine
+            continue
+        assert message[KIND] == WINDOW
+        window = Window(*message[BODY:-1])
+        assert window.neighbours == tuple(sorted(mine))
+        assert not (window.rivals or window.deposits)
+        assert all(stage.flows[flow].source == node for _, flow, *_ in window.arrivals)
+        assert window.destination == any(flow.destination == node for flow in stage.flows)
+        if phase_of(message[TICK]) == DATA:
+            slot = slot_of(message[TICK])
+            rates = world.rates(stage, range(slot, slot + window.rounds))
+            assert (
+                list(map(list, window.rates)) == rates[:, [mine[j] for j in sorted(mine)]].tolist()
+            )
+
+
+def test_an_agent_process_loads_nothing_heavy():
+    code = "import sys, antbp, node_agent.__main__; antbp.Scheme; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "uvloop" in loaded
+    assert not {"numpy", "pydantic", "typer", "rich", "coordinator"} & set(loaded)

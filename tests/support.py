@@ -1,0 +1,154 @@
+"""Ways to drive the product as a user does."""
+
+import csv
+import json
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import psutil
+import pytest
+
+import antbp
+
+ROOT = Path(__file__).parents[1]
+DATA = ROOT / "tests" / "data"
+COMMAND = [sys.executable, "-m", "antbp"]
+
+
+def need(present, what):
+    if not present:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
+
+
+def cli(*arguments, status=0, **options):
+    done = subprocess.run(
+        [*COMMAND, *map(str, arguments)], capture_output=True, text=True, **options
+    )
+    assert done.returncode == status, done.stderr
+    return done
+
+
+def refusal(*arguments):
+    """The message of a command that must be turned down as bad input."""
+    done = cli(*arguments, status=2)
+    assert "Traceback" not in done.stderr
+    return done.stderr
+
+
+def in_memory(scenario="small", **options):
+    return antbp.run(scenario, engine="memory", **options)
+
+
+def summary_of(folder):
+    return json.loads((Path(folder) / "summary.json").read_text())
+
+
+def rows_of(path):
+    with open(path, newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def wait_for(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline:
+        with suppress(FileNotFoundError, KeyError):
+            if result := condition():
+                return result
+        time.sleep(0.05)
+    pytest.fail(f"waited {seconds} s in vain")
+
+
+@contextmanager
+def background(*arguments, **options):
+    process = psutil.Popen(
+        [*COMMAND, *map(str, arguments)],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        **options,
+    )
+    try:
+        yield process
+    finally:
+        with suppress(psutil.NoSuchProcess):
+            process.kill()
+        process.communicate()
+
+
+def agents_of(process):
+    return [child for child in process.children(True) if "node_agent" in command_of(child)]
+
+
+def command_of(process):
+    with suppress(psutil.Error):
+        return process.cmdline()
+    return []
+
+
+def alive(processes):
+    living = []
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            if process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                living.append(process)
+    return living
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+class Mosquitto:
+    """A broker that is not the product's, on loopback."""
+
+    def __init__(self, *settings):
+        need(shutil.which("mosquitto"), "mosquitto")
+        self.port = free_port()
+        self.url = f"mqtt://127.0.0.1:{self.port}"
+        self.config = Path(f"mosquitto-{self.port}.conf").absolute()
+        lines = [f"listener {self.port} 127.0.0.1", "allow_anonymous true", "set_tcp_nodelay true"]
+        user = ["user root"] if os.getuid() == 0 else []
+        self.config.write_text("\n".join([*user, *lines, *settings]) + "\n")
+
+    def start(self):
+        self.process = subprocess.Popen(["mosquitto", "-c", self.config], stderr=subprocess.DEVNULL)
+        wait_for(self._listening)
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+
+    def _listening(self):
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", self.port)) == 0
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *error):
+        self.kill()
+
+
+def line(nodes, rate=5, **tables):
+    """A scenario with no randomness in its world, on a row of nodes."""
+    scenario = {
+        "slots": 20,
+        "topology": {"links": [[a, a + 1, rate] for a in range(nodes - 1)]},
+        "channel": {"sigma": 0},
+        "traffic": {
+            "process": "constant",
+            "flows": [{"source": 0, "destination": nodes - 1, "rate": 1}],
+        },
+        "routing": {"virtual_steps": 20, "epsilon": 0},
+    }
+    for key, value in tables.items():
+        scenario[key] = {**scenario.get(key, {}), **value} if isinstance(value, dict) else value
+    return scenario
