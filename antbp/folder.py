@@ -10,11 +10,12 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from coordinator.errors import InputError
-from coordinator.loading import load_scenario
-from coordinator.scenario import Scenario
+
+if TYPE_CHECKING:
+    from coordinator.scenario import Scenario
 
 RUNS = Path("runs")
 FORMAT = 1
@@ -108,7 +109,9 @@ class StoredRun:
             summary.update(status="interrupted", reason="its coordinator died")
         return summary
 
-    def scenario(self) -> Scenario:
+    def scenario(self) -> "Scenario":
+        from coordinator.loading import load_scenario  # slow, and `antbp logs` does without
+
         if not (self.path / SCENARIO).exists():
             raise InputError(f"{self.path} has no {SCENARIO}: its run has not begun.")
         scenario = load_scenario(self.path / SCENARIO)

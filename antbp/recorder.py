@@ -10,6 +10,7 @@ from typing import Any
 
 from antbp import folder
 from antbp.files import replace_file
+from antbp.logs import windows
 from antbp.options import Options
 from antbp.own_schemes import SchemeCode
 from antbp.progress import Progress
@@ -25,7 +26,6 @@ from node_agent.charter import RUN_MARK
 from node_agent.messages import Report
 from node_agent.ticks import DATA, DISTANCE, PHASES, VIRTUAL, last_tick
 
-WINDOWS = "windows.csv"  # in `logs/`: the windows that count
 _RESERVE = ".reserve"  # given up when the disk is full, so that the summary can say so
 _SAVE_EVERY = 1.0  # seconds, at least
 _SAVE_SHARE = 0.01  # of the time, at most
@@ -67,7 +67,7 @@ class Recorder(Observer):
         if self.summary["logs"] != "none":
             self.log_folder.mkdir()
             replace_file(self.log_folder / RUN_MARK, self.summary["run"])
-            replace_file(self.log_folder / WINDOWS, "epoch,first,last\n")
+            replace_file(self.log_folder / windows.NAME, windows.HEADER)
 
     def begin(self, world: World, ledger: Ledger, code: SchemeCode) -> None:
         if not code.installed:
@@ -75,6 +75,8 @@ class Recorder(Observer):
                 self._copy(name, source.encode())
         self._world, self._ledger, self._code = world, ledger, code
         self.summary["nodes"] = len(world.layout.nodes)
+        if world.names.labels:
+            self.summary["labels"] = {str(node): text for node, text in world.names.labels.items()}
         for warning in world.warnings:
             self.warn(warning)
         self._write_scenario()
@@ -88,9 +90,7 @@ class Recorder(Observer):
     def committing(self, clock: Clock, epoch: int, reports: Mapping[int, Report]) -> None:
         self._phase = clock.phase
         self.lap(PHASES[clock.phase])
-        if self.summary["logs"] != "none":
-            with (self.log_folder / WINDOWS).open("a") as file:
-                file.write(f"{epoch},{clock.tick},{last_tick(clock.tick, clock.rounds)}\n")
+        self._list_window(windows.Span(epoch, clock.tick, last_tick(clock.tick, clock.rounds)))
         if clock.phase == DISTANCE:
             rounds = clock.step + clock.rounds
             settled = not any(report.changed for report in reports.values())
@@ -104,7 +104,8 @@ class Recorder(Observer):
             self.progress.update("slots", clock.slot, scenario.slots)
         self.save_if_due()
 
-    def amended(self, events: Sequence[Event], cause: str) -> None:
+    def amended(self, clock: Clock, events: Sequence[Event], cause: str) -> None:
+        self._list_window(windows.Span(0, clock.tick, -1))
         for event in events:
             self.summary["live_events"].append(
                 {**event.model_dump(exclude_none=True), "cause": cause}
@@ -154,10 +155,15 @@ class Recorder(Observer):
 
     def discard(self) -> None:
         """Take back what `open` wrote, for a run that bad input kept from starting."""
-        for name in (_RESERVE, folder.SUMMARY, f"logs/{RUN_MARK}", f"logs/{WINDOWS}"):
+        for name in (_RESERVE, folder.SUMMARY, f"logs/{RUN_MARK}", f"logs/{windows.NAME}"):
             (self.path / name).unlink(missing_ok=True)
         with suppress(OSError):
             self.log_folder.rmdir()
+
+    def _list_window(self, span: windows.Span) -> None:
+        if self.summary["logs"] != "none":
+            with (self.log_folder / windows.NAME).open("a") as file:
+                file.write(span.line())
 
     def _copy(self, name: str, content: bytes) -> None:
         target = self.path / name

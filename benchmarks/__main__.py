@@ -4,7 +4,7 @@ import sys
 
 from benchmarks import agents
 
-SECTIONS = {"slot": agents.slot}
+SECTIONS = {"slot": agents.slot, "logs": agents.logs, "harder": agents.harder_slots}
 
 if unknown := set(sys.argv[1:]) - SECTIONS.keys():
     sys.exit(f"there is no section {unknown.pop()}. Choose from {', '.join(SECTIONS)}.")

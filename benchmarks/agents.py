@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 from functools import cache
+from statistics import median
 
 from benchmarks import floor
-from benchmarks.runs import Run, run
+from benchmarks.runs import Run, run, timed
 from benchmarks.table import Row, ratio
 from coordinator.loading import load_scenario
 from coordinator.world import World
@@ -37,4 +38,39 @@ def slot() -> Iterator[Row]:
         " s",
         30,
         f"{default.seconds:.0f} s on `mqtt`",
+    )
+
+
+def logs() -> Iterator[Row]:
+    # In turns, so that a machine whose speed drifts treats both alike.
+    pairs = [(run(**SHORT).slot, run("--logs=none", **SHORT).slot) for _ in range(3)]
+    yield ratio(
+        "a slot with logs, against one without", *map(median, zip(*pairs, strict=True)), 1.15
+    )
+    folder = default_run().folder
+    size = sum(file.stat().st_size for file in (folder / "logs").iterdir())
+    yield Row("logs of the default run", size / 1e6, " MB", 100)
+    yield Row(
+        "`logs` for one node and 10 slots",
+        timed("logs", folder, "--node=5", "--slots=500:510"),
+        " s",
+        1,
+    )
+    yield Row("`audit` of the default run", timed("audit", folder), " s", 60)
+
+
+def harder_slots() -> Iterator[Row]:
+    plain = run(**SHORT).slot
+    interference = run(**SHORT, topology__interference_range=1.0, traffic__streaming_load=0.5)
+    yield ratio(
+        "a slot with an interference range of 1, against one without",
+        interference.slot,
+        plain,
+        None,
+    )
+    yield ratio(
+        "a slot of `ant-ideal`, against `ant-bp`",
+        run(**SHORT, routing__scheme="ant-ideal").slot,
+        plain,
+        None,
     )

@@ -5,12 +5,11 @@ import re
 from collections.abc import Sequence
 
 from coordinator import limits
-from coordinator.errors import quoted
+from coordinator.errors import nearest, quoted
 from coordinator.origin import Key
 from coordinator.scenario import Scenario
 from coordinator.topology import Layout
 from coordinator.traffic import Flow, virtual_twins
-from coordinator.validation import nearest
 from node_agent.schemes import BUILT_IN
 
 OWN_SCHEME = re.compile(r"[^:]+:\w+")

@@ -49,8 +49,8 @@ class Observer:
     def advanced(self, clock: Clock) -> None:
         """The clock has moved on."""
 
-    def amended(self, events: Sequence[Event], cause: str) -> None:
-        """The world has new events."""
+    def amended(self, clock: Clock, events: Sequence[Event], cause: str) -> None:
+        """The world has new events, and the clock is back at the start of their slot."""
 
 
 class Conductor(Endpoint):
@@ -221,7 +221,7 @@ class Conductor(Endpoint):
             self._observer.warn(
                 f"the {event.action} at slot {event.slot} is now impossible, and is dropped."
             )
-        self._observer.amended(events, "died" if dead else "stopped")
+        self._observer.amended(clock, events, "died" if dead else "stopped")
 
     def _abandon_window(self) -> None:
         self.epoch += 1
@@ -230,7 +230,7 @@ class Conductor(Endpoint):
     def _deal(self, clock: Clock, now: float) -> float:
         if clock.opening and clock.slot != START:
             if events := self.churn.admit():
-                self._observer.amended(events, "turned up")
+                self._observer.amended(clock, events, "turned up")
             while self.errands and self.errands[0]():
                 del self.errands[0]
         hosts = self.roster.hosts

@@ -1,4 +1,7 @@
-"""The ways in which a job ends badly."""
+"""The ways in which a job ends badly, and words for saying so."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
 
 
 class InputError(ValueError):
@@ -25,3 +28,8 @@ def quoted(value: object) -> str:
     """A value for a message, cut short if it is long."""
     text = repr(value)
     return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def nearest(word: object, choices: Iterable[str], likeness: float = 0.5) -> str | None:
+    matches = get_close_matches(str(word).lower()[:100], list(choices), 1, likeness)
+    return matches[0] if matches else None

@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from coordinator import limits
-from coordinator.errors import InputError, quoted
+from coordinator.errors import InputError, nearest, quoted
 from coordinator.origin import Key, Origin
 from coordinator.scenario import PRESETS, Scenario
 from coordinator.text import read_text
-from coordinator.validation import nearest, validate
+from coordinator.validation import validate
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -40,8 +40,9 @@ def load_scenario(source: Source, overrides: Mapping[str, Any] | None = None) ->
     if isinstance(topology, dict) and other_network & changes.keys():
         for key in ("nodes", "positions", "links", "file"):  # they describe the one that goes
             topology.pop(key, None)
-    if ("mobility", "every") in changes and isinstance(data.get("mobility"), dict):
-        data["mobility"].pop("at", None)
+    for given, replaced in (("every", "at"), ("at", "every")):
+        if ("mobility", given) in changes and isinstance(data.get("mobility"), dict):
+            data["mobility"].pop(replaced, None)
     for changed, value in changes.items():
         _assign(data, changed, value, origin)
     if _depth_exceeds(data, limits.NESTING):

@@ -4,8 +4,7 @@ from collections.abc import Iterable, Mapping
 from itertools import count, islice
 
 from coordinator import limits
-from coordinator.errors import quoted
-from coordinator.validation import nearest
+from coordinator.errors import nearest, quoted
 
 
 class UnknownNode(LookupError):

@@ -1,12 +1,11 @@
 """Checks plain data against the scenario's tables, and says what is wrong in a user's words."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from difflib import get_close_matches
+from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar, get_args
 
 from pydantic import ValidationError
 
-from coordinator.errors import quoted
+from coordinator.errors import nearest, quoted
 from coordinator.origin import Key, Origin, dotted
 from coordinator.scenario import Scenario, Table
 
@@ -36,11 +35,6 @@ def validate(table: type[T], data: object, origin: Origin, prefix: Key = ()) -> 
         if isinstance(key[-1] if key else "", int) and error["type"] == "missing":
             raise origin.error(key[:-1], "must be a pair, as [a, b].") from None
         raise origin.error(key, _explain(error, key)) from None
-
-
-def nearest(word: object, choices: Iterable[str], likeness: float = 0.5) -> str | None:
-    matches = get_close_matches(str(word).lower()[:100], list(choices), 1, likeness)
-    return matches[0] if matches else None
 
 
 def _explain(error: Mapping[str, Any], key: Key) -> str:

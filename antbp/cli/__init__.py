@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from antbp.cli import scenarios
+from antbp.cli import history, scenarios
 from antbp.progress import say
 from coordinator.errors import InputError, RunError
 
@@ -19,6 +19,9 @@ app = typer.Typer(
 )
 app.command()(scenarios.run)
 app.command()(scenarios.inspect)
+app.command()(history.logs)
+app.command()(history.trace)
+app.command()(history.audit)
 
 
 @app.command()

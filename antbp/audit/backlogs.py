@@ -1,0 +1,147 @@
+"""A replay of backpressure, written as the equations are: every link against every destination."""
+
+from collections import defaultdict, deque
+from collections.abc import Iterator
+from itertools import chain
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from antbp.audit.evidence import Evidence, Link, Map, Violation
+from antbp.audit.stock import Item, Stock
+from coordinator.draws import Floats
+from coordinator.scenario import Routing
+from coordinator.stage import Stage
+from node_agent.messages import BODY, Message
+
+Distances = tuple[list[int], dict[int, Floats]]  # the destinations, and each node's distances
+
+
+def shortest_paths(stage: Stage) -> Distances:
+    destinations, links, count = sorted(stage.destinations), stage.neighbours, len(stage.nodes)
+    if not destinations:
+        return [], {}
+    graph = csr_array(
+        (stage.lengths[links.pair].astype(float), links.peers, links.starts), (count, count)
+    )
+    table = dijkstra(graph, indices=stage.index(np.array(destinations))).T
+    return destinations, dict(
+        zip(stage.nodes.tolist(), np.where(np.isinf(table), np.nan, table), strict=True)
+    )
+
+
+class Counts:
+    def __init__(self, routing: Routing, network: Map) -> None:
+        self._routing, self._map = routing, network
+        self._counts: defaultdict[int, dict[int, int]] = defaultdict(dict)  # Q
+        self._weights: defaultdict[int, dict[int, float]] = defaultdict(dict)  # W
+        self._choices: dict[Link, int] = {}
+        self.learn(([], {}))
+
+    def learn(self, distances: Distances) -> None:
+        self._destinations, self._distances = distances[0], dict(distances[1])
+        self._columns = {c: column for column, c in enumerate(self._destinations)}
+        unknown = np.full(len(self._columns), np.nan)
+        nodes = self._map.stage.nodes.tolist()
+        self._rows = {node: row for row, node in enumerate(nodes)}
+        self._bias = np.array([self._distances.get(node, unknown) for node in nodes])  # B
+
+    def rewire(self, network: Map) -> None:
+        self._map = network
+        for node in network.stage.left:
+            for store in (self._counts, self._weights, self._distances):
+                store.pop(node, None)
+        self.learn((self._destinations, self._distances))
+
+    def add(self, node: int, destination: int, count: int) -> None:
+        if count and node != destination:
+            self._counts[node][destination] = self._counts[node].get(destination, 0) + count
+            self._weights[node][destination] = self._weights[node].get(destination, 0.0) + count
+
+    def admit(self, evidence: Evidence) -> None:
+        for flow, count in zip(evidence.map.stage.flows, evidence.arrivals, strict=True):
+            self.add(flow.source, flow.destination, count)
+
+    def prepare(self, evidence: Evidence) -> Iterator[Violation]:
+        return iter(())
+
+    def utilities(self, evidence: Evidence) -> dict[Link, float]:
+        stage = self._map.stage
+        links, self._choices = stage.neighbours, {}
+        if not self._columns or not len(stage.links):
+            return {}
+        heights, backlogged = self._bias.copy(), np.zeros(self._bias.shape, bool)
+        for node, weights in self._weights.items():
+            for destination in weights.keys() & self._columns.keys():
+                heights[self._rows[node], self._columns[destination]] += weights[destination]
+                backlogged[self._rows[node], self._columns[destination]] = True
+        pressures = np.nan_to_num(heights[links.owners] - heights[links.peers])
+        servable = np.where(backlogged[links.owners], pressures, 0)
+        choice, pressure = servable.argmax(axis=1), servable.max(axis=1)
+        if self._routing.commodity_choice == "all":
+            pressure[pressure < pressures.max(axis=1)] = 0
+        utilities = {}
+        for entry in np.flatnonzero(pressure > 0).tolist():
+            link = int(stage.nodes[links.owners[entry]]), int(stage.nodes[links.peers[entry]])
+            utilities[link] = evidence.rate(link) * float(pressure[entry])
+            self._choices[link] = self._destinations[choice[entry]]
+        return utilities
+
+    def age(self) -> None:
+        for weights in self._weights.values() if self._routing.ageing != 1 else ():
+            for destination in weights:
+                weights[destination] *= self._routing.ageing
+
+    def move(self, evidence: Evidence, link: Link, message: Message) -> Iterator[Violation]:
+        if link in self._choices and (due := self._shift(evidence, link)) != message[BODY:-1]:
+            problem = (
+                f"its `counts` to node {link[1]} move {message[BODY + 1]} for {message[BODY]}, "
+                f"and its backlog gives {due[1]} for {due[0]}"
+            )
+            yield evidence.blame("conservation", link[0], problem)
+
+    def _shift(self, evidence: Evidence, link: Link) -> tuple[int, int]:
+        destination = self._choices[link]
+        count, weight = (
+            self._counts[link[0]].pop(destination),
+            self._weights[link[0]].pop(destination),
+        )
+        moved = min(count, evidence.rate(link))
+        if moved < count:
+            self._counts[link[0]][destination] = count - moved
+            self._weights[link[0]][destination] = weight * (count - moved) / count
+        self.add(link[1], destination, moved)
+        return destination, moved
+
+
+class Commodities(Counts, Stock):
+    """The same on real packets, with a FIFO queue for each destination."""
+
+    def __init__(self, routing: Routing, network: Map) -> None:
+        Counts.__init__(self, routing, network)
+        Stock.__init__(self)
+        self._queues: defaultdict[int, defaultdict[int, deque[Item]]] = defaultdict(
+            lambda: defaultdict(deque)
+        )
+
+    def rewire(self, network: Map) -> None:
+        super().rewire(network)
+        for node in network.stage.left:
+            self._queues.pop(node, None)
+            self._held.pop(node, None)
+
+    def admit(self, evidence: Evidence) -> None:
+        super().admit(evidence)
+        for node, item in self._inject(evidence):
+            self._queues[node][item[2]].append(item)
+
+    def move(self, evidence: Evidence, link: Link, message: Message) -> Iterator[Violation]:
+        if link not in self._choices:
+            return
+        destination, _ = self._shift(evidence, link)
+        queues = self._queues[link[0]]
+        queue = queues[destination]
+        if violation := self._check_cargo(evidence, link, message, queue, chain(*queues.values())):
+            yield violation
+        self._queues[link[1]][destination] += self._cross(evidence, link, queue)

@@ -1,0 +1,81 @@
+"""What the audit has before it for one round, and what it finds."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from antbp.logs.frames import Record
+from coordinator.stage import Stage
+from node_agent import messages
+from node_agent.messages import FORMS, KIND, NOTE, Message
+from node_agent.ticks import describe
+
+CARGO = frozenset({messages.COUNTS, messages.ANTS, messages.DATA, messages.FAILED})
+
+Link = tuple[int, int]  # sender, receiver
+
+
+class Violation(NamedTuple):
+    rule: str
+    node: int | None
+    tick: int | None
+    problem: str
+
+    def __str__(self) -> str:
+        place = [] if self.node is None else [f"node {self.node}"]
+        place += [] if self.tick is None else [describe(self.tick)]
+        return ": ".join(filter(None, [self.rule, ", ".join(place), self.problem]))
+
+
+class Map:
+    """A stage's links and conflicts, as plain sets."""
+
+    def __init__(self, stage: Stage) -> None:
+        self.stage = stage
+        self.rows: dict[Link, int] = {}
+        self.neighbours: dict[int, set[int]] = {node: set() for node in stage.present}
+        self.near = {node: {node} for node in stage.present}
+        for row, (a, b) in enumerate(stage.links.tolist()):
+            self.rows[a, b] = self.rows[b, a] = row
+            self.neighbours[a].add(b)
+            self.neighbours[b].add(a)
+        for a, b in stage.interference.tolist():
+            self.near[a].add(b)
+            self.near[b].add(a)
+        self.peers = {n: (self.neighbours[n] | self.near[n]) - {n} for n in stage.present}
+
+
+@dataclass
+class Evidence:
+    tick: int
+    map: Map
+    records: dict[int, list[Record]]  # by node
+    rates: list[int]  # by link
+    arrivals: list[int]  # by flow
+    failures: list[bool]  # by link, or empty
+    paused: bool
+
+    @cached_property
+    def said(self) -> dict[int, list[tuple[int, Message]]]:
+        return {
+            n: [(to, m) for to, m in records if to is not None]
+            for n, records in self.records.items()
+        }
+
+    @cached_property
+    def transmissions(self) -> list[tuple[Link, Message]]:
+        return [((n, to), m) for n, said in self.said.items() for to, m in said if m[KIND] in CARGO]
+
+    def notes(self, node: int, kind: int) -> Iterator[Message]:
+        return (m for to, m in self.said[node] if to == NOTE and m[KIND] == kind)
+
+    def rate(self, link: Link) -> int:
+        return self.rates[self.map.rows[link]]
+
+    def blame(self, rule: str, node: int, problem: str) -> Violation:
+        return Violation(rule, node, self.tick, problem)
+
+
+def name_of(message: Message) -> str:
+    return f"`{FORMS[message[KIND]].name}`"

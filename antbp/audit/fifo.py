@@ -1,0 +1,104 @@
+"""A replay of the undecided and per-neighbour queues, from the next hops that each node noted."""
+
+from collections import defaultdict, deque
+from collections.abc import Iterator
+from itertools import chain
+
+from antbp.audit.evidence import Evidence, Link, Map, Violation
+from antbp.audit.stock import Item, Stock
+from node_agent import messages
+from node_agent.messages import BODY, KIND, NOBODY, Message
+
+_PLAIN_UTILITY = ("ant-bp", "ant-bp-mirror", "ant-bp-novirt", "ant-baseline", "ant-ideal", "aco")
+_PROBING = ("ant-ideal", "aco")
+
+
+class NeighbourQueues(Stock):
+    def __init__(self, scheme: str, network: Map, ants: bool = False) -> None:
+        super().__init__()
+        self._scheme, self._map, self._ants = scheme, network, ants
+        self._waiting: defaultdict[int, list[Item]] = defaultdict(list)  # found no route
+        self._undecided: defaultdict[int, list[Item]] = defaultdict(list)
+        self._queues: defaultdict[int, defaultdict[int, deque[Item]]] = defaultdict(
+            lambda: defaultdict(deque)
+        )
+        self._declared: dict[Link, float] = {}
+
+    def learn(self, distances: object) -> None:
+        pass
+
+    def rewire(self, network: Map) -> None:
+        stage, self._map = network.stage, network
+        for node in stage.left:
+            for store in (self._waiting, self._undecided, self._queues, self._held):
+                store.pop(node, None)
+        for node, queues in self._queues.items():
+            for neighbour in sorted(queues):
+                if neighbour not in network.neighbours[node] or neighbour in stage.joined:
+                    self._undecided[node] += queues.pop(neighbour)
+
+    def stranded(self) -> Iterator[tuple[int, Item]]:
+        return ((n, item) for n in self._map.stage.present for item in self._all(n) if not item[3])
+
+    def as_ants(self) -> "NeighbourQueues":
+        ants = NeighbourQueues(self._scheme, self._map, ants=True)
+        for node, (flow, seq, destination, _) in self.stranded():
+            ants._undecided[node].append((-1 - flow, seq, destination, True))
+        return ants
+
+    def admit(self, evidence: Evidence) -> None:
+        for node, item in self._inject(evidence, self._ants):
+            self._undecided[node].append(item)
+            if self._scheme in _PROBING and not self._ants and item[1] % 100 == 99:
+                self._undecided[node].append((*item[:3], True))
+
+    def prepare(self, evidence: Evidence) -> Iterator[Violation]:
+        self._declared = {}
+        for node in self._map.stage.present:
+            yield from self._route(evidence, node)
+            states = (m[BODY + 1] for _, m in evidence.said[node] if m[KIND] == messages.UTILITIES)
+            declared: dict[int, float] = next(states, {})
+            worth = {
+                j: len(queue) * rate
+                for j, queue in self._queues[node].items()
+                if queue and (rate := evidence.rate((node, j)))
+            }
+            plain = self._scheme in _PLAIN_UTILITY
+            if declared != worth if plain else not declared.keys() <= worth.keys():
+                problem = f"its `utilities` are {declared}, and its queues × rates are {worth}"
+                yield evidence.blame("schedule", node, problem)
+            self._declared.update(((node, j), utility) for j, utility in declared.items())
+
+    def utilities(self, evidence: Evidence) -> dict[Link, float]:
+        return self._declared
+
+    def age(self) -> None:
+        pass
+
+    def move(self, evidence: Evidence, link: Link, message: Message) -> Iterator[Violation]:
+        queue = self._queues[link[0]][link[1]]
+        if violation := self._check_cargo(evidence, link, message, queue, self._all(link[0])):
+            yield violation
+        self._undecided[link[1]] += self._cross(evidence, link, queue)
+
+    def _route(self, evidence: Evidence, node: int) -> Iterator[Violation]:
+        note = next(evidence.notes(node, messages.ROUTES), None)
+        woken, hops = note[BODY:-1] if note else (False, ())
+        items = (self._waiting.pop(node, []) if woken else []) + self._undecided.pop(node, [])
+        if len(items) != len(hops):
+            problem = f"its `routes` place {len(hops)} packets, and it held {len(items)} undecided"
+            yield evidence.blame("conservation", node, problem)
+            return
+        for item, hop in zip(items, hops, strict=True):
+            if hop == NOBODY:
+                self._waiting[node].append(item)
+            elif hop in self._map.neighbours[node]:
+                self._queues[node][hop].append(item)
+            else:
+                yield evidence.blame(
+                    "locality", node, f"its `routes` name node {hop}, which is no neighbour"
+                )
+
+    def _all(self, node: int) -> Iterator[Item]:
+        queues = (queue for _, queue in sorted(self._queues[node].items()))
+        return chain(self._waiting[node], self._undecided[node], *queues)

@@ -1,0 +1,132 @@
+"""The rules that every round must keep, whatever is queued."""
+
+from collections.abc import Iterator, Mapping
+from typing import Protocol
+
+from antbp.audit.evidence import Evidence, Link, Map, Violation, name_of
+from node_agent import messages
+from node_agent.messages import BODY, BROADCAST, COORDINATOR, KIND, NOTE, SENDER, Message
+
+
+class Replay(Protocol):
+    """The audit's own copy of what every node holds."""
+
+    def admit(self, evidence: Evidence) -> None: ...
+
+    def prepare(self, evidence: Evidence) -> Iterator[Violation]: ...
+
+    def utilities(self, evidence: Evidence) -> Mapping[Link, float]: ...
+
+    def age(self) -> None: ...
+
+    def move(self, evidence: Evidence, link: Link, message: Message) -> Iterator[Violation]: ...
+
+
+def check_talk(evidence: Evidence) -> Iterator[Violation]:
+    """Only peers spoke, and what one end heard is what the other said."""
+    said = {
+        node: {to: [m for other, m in records if other == to] for to, _ in records}
+        for node, records in evidence.said.items()
+    }
+    for node, records in evidence.records.items():
+        peers = evidence.map.peers.get(node, ())
+        for to, message in records:
+            other = message[SENDER] if to is None else to
+            if other == COORDINATOR:
+                if message[KIND] != (messages.WINDOW if to is None else messages.REPORT):
+                    yield evidence.blame(
+                        "locality", node, f"exchanged {name_of(message)} with the coordinator"
+                    )
+            elif other not in peers and to not in (BROADCAST, NOTE):
+                verb = "heard {} from" if to is None else "sent {} to"
+                problem = (
+                    f"{verb.format(name_of(message))} node {other}, which is no neighbour or rival"
+                )
+                yield evidence.blame("locality", node, problem)
+            elif (
+                to is None
+                and message not in said[other].get(BROADCAST, ())
+                and message not in said[other].get(node, ())
+            ):
+                problem = (
+                    f"heard a {name_of(message)} that is not in the log of its sender, node {other}"
+                )
+                yield evidence.blame("agreement", node, problem)
+    for (sender, receiver), message in evidence.transmissions:
+        if (sender, receiver) not in evidence.map.rows:
+            yield evidence.blame(
+                "locality", sender, f"sent {name_of(message)} to node {receiver} with no link"
+            )
+        elif (None, message) not in evidence.records[receiver]:
+            problem = f"its {name_of(message)} to node {receiver} is not in that node's log"
+            yield evidence.blame("agreement", sender, problem)
+
+
+def check_round(evidence: Evidence, replay: Replay) -> Iterator[Violation]:
+    replay.admit(evidence)
+    if evidence.paused:
+        for (sender, _), message in evidence.transmissions:
+            yield evidence.blame("schedule", sender, f"sent {name_of(message)} during a pause")
+        return
+    if violations := [
+        *replay.prepare(evidence),
+        *_check_conflicts(evidence),
+        *_check_channel(evidence),
+    ]:
+        yield from violations
+        return
+    yield from _check_schedule(evidence, greedy(replay.utilities(evidence), evidence.map))
+    replay.age()
+    for link, message in evidence.transmissions:
+        if message[KIND] != messages.FAILED:
+            yield from replay.move(evidence, link, message)
+
+
+def greedy(utilities: Mapping[Link, float], network: Map) -> set[Link]:
+    taken: set[Link] = set()
+    silenced: set[int] = set()
+    for link in sorted(utilities, key=lambda link: (-utilities[link], link)):
+        if utilities[link] > 0 and silenced.isdisjoint(link):
+            taken.add(link)
+            silenced.update(network.near[link[0]], network.near[link[1]])
+    return taken
+
+
+def _check_conflicts(evidence: Evidence) -> Iterator[Violation]:
+    silenced: dict[int, Link] = {}
+    for link, message in evidence.transmissions:
+        if other := silenced.get(link[0]) or silenced.get(link[1]):
+            problem = (
+                f"its {name_of(message)} to node {link[1]} conflicts with {other[0]}->{other[1]}"
+            )
+            yield evidence.blame("conflict", link[0], problem)
+        silenced.update(
+            dict.fromkeys(evidence.map.near[link[0]] | evidence.map.near[link[1]], link)
+        )
+
+
+def _check_channel(evidence: Evidence) -> Iterator[Violation]:
+    for link, message in evidence.transmissions:
+        what, kind = f"its {name_of(message)} to node {link[1]}", message[KIND]
+        fails = bool(evidence.failures) and evidence.failures[evidence.map.rows[link]]
+        if fails != (kind == messages.FAILED):
+            yield evidence.blame(
+                "rate", link[0], f"{what} is on a link that {'failed' if fails else 'did not fail'}"
+            )
+        elif not fails:
+            load = message[BODY + 1] if kind == messages.COUNTS else len(message[BODY])
+            if load > evidence.rate(link):
+                yield evidence.blame(
+                    "rate", link[0], f"{what} carries {load}, and the rate is {evidence.rate(link)}"
+                )
+
+
+def _check_schedule(evidence: Evidence, wanted: set[Link]) -> Iterator[Violation]:
+    sent = dict(evidence.transmissions)
+    for sender, receiver in sorted(sent.keys() - wanted):
+        problem = f"its {name_of(sent[sender, receiver])} to node {receiver} is not in the greedy schedule"
+        yield evidence.blame("schedule", sender, problem)
+    for sender, receiver in sorted(wanted - sent.keys()):
+        yield evidence.blame(
+            "schedule", sender, f"sent nothing to node {receiver}, as the greedy schedule has it"
+        )

@@ -1,0 +1,115 @@
+"""The commands that read a run's logs: `logs`, `trace` and `audit`."""
+
+import json
+from itertools import chain
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Exit, Option
+
+from antbp.cli.shared import AsJson, RunFolder, show
+from antbp.progress import Progress
+from coordinator.errors import InputError
+
+if TYPE_CHECKING:
+    from antbp.logs.reader import RunLogs
+
+
+def _open(run: RunFolder) -> "RunLogs":
+    from antbp.folder import StoredRun
+    from antbp.logs.reader import RunLogs
+
+    opened = RunLogs(StoredRun(run), Progress().warn)
+    if opened.summary["status"] in ("interrupted", "failed"):
+        Progress().warn(
+            f"{opened.run.path} is {opened.summary['status']}: {opened.summary.get('reason')}"
+        )
+    return opened
+
+
+def logs(
+    run: RunFolder = None,
+    node: Annotated[
+        list[str] | None, Option(metavar="N", help="An id or a label. Repeatable.")
+    ] = None,
+    slots: Annotated[
+        str | None, Option(metavar="A:B", help="From slot A up to, but not, B.")
+    ] = None,
+    phase: Annotated[str | None, Option(metavar="P", help="distance, virtual or data.")] = None,
+    kind: Annotated[
+        list[str] | None, Option("--type", metavar="T", help="A type of message. Repeatable.")
+    ] = None,
+    follow: Annotated[
+        bool, Option("--follow", "-f", help="Keep printing while the run lasts.")
+    ] = False,
+    abandoned: Annotated[
+        bool, Option("--abandoned", help="Show windows that did not count, too.")
+    ] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Print the messages that nodes sent and received."""
+    from antbp.logs import query, render
+
+    wanted = query.Query(
+        tuple(node or ()), query.parse_slots(slots), phase, tuple(kind or ()), abandoned
+    )
+    opened = _open(run)
+    if opened.summary.get("logs") == "data" and phase not in (None, "data"):
+        raise InputError(
+            f"{opened.run.path} logged the data phase only. Run it again with --logs all."
+        )
+    entries = query.entries(opened, wanted, follow)
+    try:
+        first = next(entries, None)
+        if first is None:
+            Progress().warn("no message matches.")
+            return
+        labels, entries = opened.labels(), chain([first], entries)
+        if as_json:
+            show((json.dumps(render.as_object(entry, labels)) for entry in entries), follow)
+        else:
+            lines = render.Lines(labels)
+            show(chain([lines.header()], map(lines.line, entries)), follow)
+    except (TypeError, LookupError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(
+            f"{opened.folder} holds a message that makes no sense: {error!r}"
+        ) from None
+
+
+def trace(
+    packet: Annotated[str, Option(metavar="FLOW:SEQ", help="As in packets.csv.")],
+    run: RunFolder = None,
+    as_json: AsJson = False,
+) -> None:
+    """Follow one packet, with its wait at each node."""
+    from antbp.logs import trace as tracing
+
+    opened = _open(run)
+    journey = tracing.trace(opened, packet)
+    show([json.dumps(journey)] if as_json else tracing.in_words(journey, opened.labels()))
+
+
+def audit(run: RunFolder = None) -> None:
+    """Check the protocol's invariants from the logs."""
+    from antbp import audit as auditing
+
+    opened = _open(run)
+    verdict = auditing.audit(opened, Progress().warn)
+    checked = verdict.checked
+    outcome = (
+        "FAILED"
+        if verdict.violations
+        else "passed"
+        if verdict.whole
+        else "passed as far as the logs go"
+    )
+    show(f"violation: {violation}" for violation in verdict.violations[:20])
+    show(
+        [
+            f"audit {outcome}: {checked['slots']:,} slots, {checked['steps']:,} learning steps, "
+            f"{checked['transmissions']:,} transmissions and {checked['records']:,} records are in order"
+        ]
+    )
+    if verdict.violations:
+        raise Exit(1)

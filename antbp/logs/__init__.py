@@ -1,0 +1,1 @@
+"""Reading the nodes' message logs. `node_agent.journal` writes them."""

@@ -1,0 +1,91 @@
+"""One log file: its frames, and the records in a frame."""
+
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import msgpack
+
+from node_agent.journal import FORMAT
+from node_agent.messages import Message
+from node_agent.wire import MESSAGE_BYTES, well_formed
+
+Record = tuple[int | None, Message]  # where it went (None: it came in), and the message
+
+_UNREADABLE = (ValueError, TypeError, OverflowError, msgpack.UnpackException)
+
+
+class Damaged(Exception):
+    pass
+
+
+class Frame(NamedTuple):
+    first: int  # tick
+    last: int
+    path: Path
+    offset: int  # of the compressed records
+    size: int
+
+    def records(self) -> list[Record]:
+        with self.path.open("rb") as file:
+            file.seek(self.offset)
+            packed = file.read(self.size)
+        try:
+            return list(_unpack(packed))
+        except (zlib.error, *_UNREADABLE):
+            raise Damaged(f"{self.path} is damaged at byte {self.offset}") from None
+
+
+def _unpack(packed: bytes) -> Iterator[Record]:
+    inflater = zlib.decompressobj()
+    body = inflater.decompress(packed, MESSAGE_BYTES)
+    unpacker = msgpack.Unpacker(
+        use_list=False, strict_map_key=False, max_buffer_size=len(body) or 1
+    )
+    unpacker.feed(body)
+    to = None
+    for item in unpacker:
+        if type(item) is int and to is None:
+            to = item
+        elif well_formed(item):
+            yield to, item
+            to = None
+        else:
+            raise ValueError(item)
+    if not inflater.eof or unpacker.tell() != len(body):
+        raise ValueError("a frame ends in mid-record")
+
+
+class LogFile:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.end = 0  # of the last whole frame
+        self.damaged = False
+
+    @property
+    def cut(self) -> bool:
+        return self.end < self.path.stat().st_size
+
+    def new_frames(self) -> Iterator[Frame]:
+        """The frames that have been written since the last call."""
+        start = self.end
+        if self.damaged or not self.cut:
+            return
+        with self.path.open("rb") as file:
+            file.seek(start)
+            unpacker = msgpack.Unpacker(
+                file, max_buffer_size=MESSAGE_BYTES, max_array_len=8, max_map_len=0
+            )
+            try:
+                for version, first, last, body in unpacker:
+                    if version != FORMAT or (type(first), type(last), type(body)) != (
+                        int,
+                        int,
+                        bytes,
+                    ):
+                        raise ValueError(version)
+                    self.end = start + unpacker.tell()
+                    yield Frame(first, last, self.path, self.end - len(body), len(body))
+            except _UNREADABLE:
+                self.damaged = True

@@ -1,0 +1,114 @@
+"""A run's logs, by node and by tick."""
+
+import heapq
+import re
+from collections import defaultdict
+from collections.abc import Callable
+from pathlib import Path
+
+from antbp.folder import LOGS, StoredRun
+from antbp.logs.frames import Damaged, Frame, LogFile, Record
+from antbp.logs.windows import NAME, Span, Spans
+from coordinator.errors import InputError
+from coordinator.names import Names, UnknownNode
+from node_agent.messages import EPOCH, TICK
+
+_FILE = re.compile(r"node-(\d+)(?:\.\d+)?\.log")
+ELSEWHERE = (
+    "An agent on another host keeps its log there: copy the files of its antbp-logs/{run}/ "
+    "into {folder}/."
+)
+
+Rounds = dict[tuple[int, int], list[Record]]  # by epoch and tick
+
+
+class NodeLog:
+    """Gives out one node's records in order of time, opening only the frames that it must."""
+
+    def __init__(self, report_damage: Callable[[str], None]) -> None:
+        self.files: dict[Path, LogFile] = {}
+        self._report_damage = report_damage
+        self._frames: list[Frame] = []
+        self._opened: defaultdict[tuple[int, int], list[Record]] = defaultdict(list)
+
+    def refresh(self) -> None:
+        for file in self.files.values():
+            for frame in file.new_frames():
+                heapq.heappush(self._frames, frame)
+
+    def until(self, last: int, since: int = 0) -> Rounds:
+        """Take the records of any epoch up to a tick. Frames that end before `since` are skipped."""
+        while self._frames and self._frames[0].first <= last:
+            frame = heapq.heappop(self._frames)
+            try:
+                for record in frame.records() if frame.last >= since else ():
+                    self._opened[record[1][EPOCH], record[1][TICK]].append(record)
+            except Damaged as error:
+                self._report_damage(str(error))
+        return {key: self._opened.pop(key) for key in list(self._opened) if key[1] <= last}
+
+    def window(self, span: Span) -> Rounds:
+        return {
+            key: records
+            for key, records in self.until(span.last, span.first).items()
+            if key[0] == span.epoch and key[1] >= span.first
+        }
+
+
+class RunLogs:
+    def __init__(self, run: StoredRun, warn: Callable[[str], None]) -> None:
+        self.run, self.summary, self._warn = run, run.summary(), warn
+        self.folder = run.path / LOGS
+        self.nodes: dict[int, NodeLog] = {}
+        self.damage: list[str] = []
+        if not (self.folder / NAME).is_file():
+            compiled = self.summary.get("engine") == "compiled"
+            raise InputError(
+                f"{run.path} has no logs{': the compiled engine writes none' if compiled else ''}. "
+                f"`antbp run {run.path / 'scenario.toml'} --engine memory` repeats it with them."
+            )
+        self.spans = Spans(self.folder)
+        self.find_files()
+
+    @property
+    def elsewhere(self) -> str:
+        return ELSEWHERE.format(run=self.summary.get("run"), folder=self.folder)
+
+    def find_files(self) -> None:
+        for path in self.folder.iterdir():
+            if match := _FILE.fullmatch(path.name):
+                log = self.nodes.setdefault(int(match[1]), NodeLog(self._note_damage))
+                log.files.setdefault(path, LogFile(path))
+
+    def labels(self) -> dict[int, str]:
+        return {int(node): label for node, label in self.summary.get("labels", {}).items()}
+
+    def resolve(self, name: str) -> int:
+        if not self.nodes:
+            raise InputError(f"{self.folder} holds no node's log. {self.elsewhere}")
+        labels = self.labels()
+        try:
+            node = Names([*self.nodes, *labels], labels, ()).resolve(name)
+        except UnknownNode as error:
+            whole = len(self.nodes) >= (self.summary.get("nodes") or 0)
+            raise InputError(
+                f"--node: {error} {'' if whole else self.elsewhere}".rstrip()
+            ) from None
+        if node not in self.nodes:
+            raise InputError(f"{self.folder} has no log of node {node}. {self.elsewhere}")
+        return node
+
+    def open(self, node: int) -> NodeLog:
+        """A node's log as it stands, with a warning if it does not end where a frame does."""
+        log, live = self.nodes[node], self.run.live
+        log.refresh()
+        for file in log.files.values():
+            if file.damaged:
+                self._note_damage(f"{file.path} is damaged at byte {file.end}")
+            elif file.cut and not live:
+                self._warn(f"{file.path} is cut off in mid-record. It is read up to the cut.")
+        return log
+
+    def _note_damage(self, text: str) -> None:
+        self.damage.append(text)
+        self._warn(f"{text}. That part is left out.")

@@ -1,0 +1,142 @@
+"""`antbp trace`: follows one packet from log to log."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from antbp.folder import PACKETS
+from antbp.logs.reader import RunLogs
+from antbp.logs.windows import Span
+from coordinator.errors import InputError, quoted
+from coordinator.names import Names
+from node_agent import messages
+from node_agent.messages import BODY, KIND
+from node_agent.ticks import DATA, phase_of, slot_of
+
+
+def trace(logs: RunLogs, packet: str) -> dict[str, Any]:
+    match = re.fullmatch(r"(\d{1,9}):(\d{1,9})", packet.strip())
+    if not match:
+        raise InputError(f"--packet {quoted(packet)}: write it as FLOW:SEQ, such as 0:12.")
+    flow, seq = int(match[1]), int(match[2])
+    source, destination, injected = _look_up(logs, flow, seq)
+    spans = [span for span in logs.spans.standing() if phase_of(span.first) == DATA]
+    end = slot_of(spans[-1].last) + 1 if spans else injected
+    follower = _Follower(logs, spans, (flow, seq))
+    hops, node, since, fate = [], source, injected, "delivered"
+    while node != destination:
+        left = follower.left_at(node, since)
+        slot, following = follower.departure(node, since, end if left is None else left)
+        if following is None:
+            fate = (
+                "unknown"
+                if slot < (left or end)
+                else "queued"
+                if left is None or left >= end
+                else "lost"
+            )
+            end = slot
+            break
+        hops.append(
+            {"node": node, "next": following, "ready": since, "sent": slot, "wait": slot - since}
+        )
+        node, since = following, slot + 1
+    return {
+        "flow": flow,
+        "seq": seq,
+        "source": source,
+        "destination": destination,
+        "injected": injected,
+        "hops": hops,
+        "fate": fate,
+        "node": node,
+        "slot": since - 1 if fate == "delivered" else end,
+        "wait": 0 if fate == "delivered" else end - since,
+    }
+
+
+def _look_up(logs: RunLogs, flow: int, seq: int) -> tuple[int, int, int]:
+    path, prefix, count = logs.run.path / PACKETS, f"{flow},".encode(), 0
+    try:
+        with path.open("rb") as file:
+            for line in file:
+                if line.startswith(prefix):
+                    if count == seq:
+                        source, destination, injected = map(int, line.split(b",")[2:5])
+                        return source, destination, injected
+                    count += 1
+    except (OSError, ValueError):
+        raise InputError(f"{path} is missing or damaged. Run its scenario.toml again.") from None
+    has = (
+        f"Its packets are {flow}:0 to {flow}:{count - 1}"
+        if count
+        else f"{path} lists those that exist"
+    )
+    raise InputError(f"--packet: flow {flow} has no packet {seq}. {has}.")
+
+
+class _Follower:
+    def __init__(self, logs: RunLogs, spans: list[Span], packet: tuple[int, int]) -> None:
+        self._logs, self._spans, self._packet = logs, spans, packet
+        self._sent: dict[int, dict[int, int]] = {}  # node → slot → where the packet went
+        self._read: dict[int, int] = {}  # node → the slot that its log has been read up to
+        self._leaves = [e for e in logs.run.scenario().events if e.action == "leave"]
+        self._labels = logs.labels()
+
+    def left_at(self, node: int, since: int) -> int | None:
+        """Events come first in a slot, so a node that leaves in the slot of injection is back."""
+        names = (node, str(node), self._labels.get(node))
+        fresh = not self._sent
+        slots = [e.slot for e in self._leaves if e.node in names and e.slot >= since + fresh]
+        return min(slots, default=None)
+
+    def departure(self, node: int, since: int, stop: int) -> tuple[int, int | None]:
+        """When the packet left the node and for where, or how far the log shows that it did not."""
+        logs = self._logs
+        if node not in logs.nodes:
+            raise InputError(
+                f"the packet reaches node {node}, which has no log here. {logs.elsewhere}"
+            )
+        log = logs.nodes[node] if node in self._sent else logs.open(node)
+        sent = self._sent.setdefault(node, {})
+        for span in self._spans:
+            first, last = slot_of(span.first), slot_of(span.last)
+            if last < since or first >= stop:
+                continue
+            if last >= self._read.get(node, 0):
+                self._read[node] = last + 1
+                if not (rounds := log.window(span)):
+                    return max(first, since), None
+                for (_, tick), records in rounds.items():
+                    for to, message in records:
+                        if (
+                            to is not None
+                            and message[KIND] == messages.DATA
+                            and self._aboard(message[BODY])
+                        ):
+                            sent[slot_of(tick)] = to
+            if (slot := min((slot for slot in sent if slot >= since), default=None)) is not None:
+                return slot, sent[slot]
+        return stop, None
+
+    def _aboard(self, cargo: Any) -> bool:
+        return any(type(p) is tuple and p[:2] == self._packet and p[-1] is None for p in cargo)
+
+
+def in_words(journey: dict[str, Any], labels: dict[int, str]) -> Iterator[str]:
+    name = Names([0], labels, ()).describe
+    yield (
+        f"packet {journey['flow']}:{journey['seq']}, from node {name(journey['source'])} to node "
+        f"{name(journey['destination'])}, injected in slot {journey['injected']}"
+    )
+    if journey["hops"]:
+        yield "  slot  wait  hop"
+    for hop in journey["hops"]:
+        yield f"{hop['sent']:>6} {hop['wait']:>5}  {name(hop['node'])} -> {name(hop['next'])}"
+    where, slot, wait = name(journey["node"]), journey["slot"], journey["wait"]
+    yield {
+        "delivered": f"delivered in slot {slot}: {len(journey['hops'])} hops, latency {slot - journey['injected']}",
+        "queued": f"not delivered: still queued at node {where} at the end, after a wait of {wait} slots",
+        "lost": f"not delivered: lost with node {where}, which left in slot {slot}",
+        "unknown": f"last seen at node {where}, whose log ends before slot {slot}",
+    }[journey["fate"]]

@@ -1,0 +1,143 @@
+"""Each check of the audit fires on a log that was corrupted to break it."""
+
+import zlib
+from pathlib import Path
+
+import msgpack
+import pytest
+
+from antbp.audit import audit
+from antbp.folder import StoredRun
+from antbp.logs.frames import LogFile
+from antbp.logs.reader import RunLogs
+from node_agent.messages import BODY, COUNTS, DATA, GRANT, KIND, REPORT, SENDER, TICK, UTILITIES
+from node_agent.ticks import DATA as DATA_PHASE
+from node_agent.ticks import tick_at
+from tests.support import cli, in_memory, line, refusal
+
+# On the row 0-1-2-3, with 3 packets a slot and a rate of 5, slot 0 has only 0->1, with 0:0 to 0:2.
+FLOWS = {"flows": [{"source": 0, "destination": 3, "rate": 3}]}
+SLOT_0 = tick_at(0, DATA_PHASE)
+
+
+def rewrite(change, nodes=range(4)):
+    """`change(node, to, message)` returns the records that stand in for one."""
+    for node in nodes:
+        path = Path(f"run/logs/node-{node}.log")
+        frames = []
+        for frame in LogFile(path).new_frames():
+            records = [new for record in frame.records() for new in change(node, *record)]
+            items = [item for record in records for item in record if item is not None]
+            body = zlib.compress(b"".join(map(msgpack.packb, items)))
+            frames.append(msgpack.packb((1, frame.first, frame.last, body)))
+        path.write_bytes(b"".join(frames))
+
+
+def cargo(edit):
+    def change(node, to, message):
+        if (message[KIND], message[TICK]) == (DATA, SLOT_0):
+            message = (*message[:BODY], edit(message[BODY]), message[-1])
+        return [(to, message)]
+
+    return change
+
+
+def extra(sender, receiver, kind, *fields):
+    """Add a message in slot 0 to the logs of both of its ends."""
+    forged = (kind, 0, SLOT_0, sender, *fields, 0)
+
+    def change(node, to, message):
+        here = (message[KIND], message[TICK]) == (REPORT, SLOT_0) and node in (sender, receiver)
+        return [(receiver if node == sender else None, forged)] * here + [(to, message)]
+
+    return change
+
+
+def without(kind, nodes):
+    return lambda node, to, m: (
+        [] if (m[KIND], m[TICK]) == (kind, SLOT_0) and node in nodes else [(to, m)]
+    )
+
+
+def more_counts(node, to, message):
+    return [(to, (*message[: BODY + 1], 1, 0) if message[KIND] == COUNTS else message)]
+
+
+def fewer_held(node, to, message):
+    if (node, message[KIND], message[TICK]) == (0, REPORT, SLOT_0):
+        message = (*message[: BODY + 1], message[BODY + 1] - 1, *message[BODY + 2 :])
+    return [(to, message)]
+
+
+def inflated_utility(node, to, message):
+    if (message[KIND], message[TICK], message[SENDER]) == (UTILITIES, SLOT_0, 0):
+        message = (*message[: BODY + 1], {1: 99}, 0)
+    return [(to, message)]
+
+
+CORRUPTIONS = {
+    "a stranger spoke": (extra(0, 3, GRANT), "locality: node 0, slot 0: sent `grant` to node 3"),
+    "one end missed it": (without(DATA, [1]), "agreement: node 0, slot 0: its `data` to node 1"),
+    "one end made it up": (without(DATA, [0]), "agreement: node 1, slot 0: heard a `data`"),
+    "two links conflict": (extra(1, 2, DATA, ()), "conflict: node 1, slot 0: its `data` to node 2"),
+    "a link too many": (extra(2, 3, DATA, ()), "schedule: node 2, slot 0: its `data` to node 3"),
+    "a link too few": (without(DATA, [0, 1]), "schedule: node 0, slot 0: sent nothing to node 1"),
+    "over the rate": (cargo(lambda packets: packets * 2), "rate: node 0, slot 0: its `data`"),
+    "out of order": (cargo(lambda packets: packets[::-1]), "fifo: node 0, slot 0: its `data`"),
+    "a packet made": (cargo(lambda p: (*p, (0, 77, *p[0][2:]))), "conservation: node 0, slot 0"),
+    "a packet lost": (fewer_held, "conservation: node 0, slot 19: its report"),
+    "nonsense": (cargo(lambda packets: (1, 2)), "log: slot 0: a message makes no sense"),
+}
+OF_ANT_BP = {
+    "counts lost": (more_counts, "conservation: node 0, slot 0, virtual step 0: its `counts`"),
+    "a false utility": (inflated_utility, "schedule: node 0, slot 0: its `utilities`"),
+}
+
+
+def violations():
+    return [str(found) for found in audit(RunLogs(StoredRun("run"), print), print).violations]
+
+
+@pytest.mark.parametrize(
+    ("scheme", "name"),
+    [(s, name) for s in ("ant-bp", "sp-bp") for name in CORRUPTIONS]
+    + [("ant-bp", name) for name in OF_ANT_BP],
+)
+def test_a_corrupted_log_is_caught(scheme, name):
+    change, expected = {**CORRUPTIONS, **OF_ANT_BP}[name]
+    in_memory(line(4, traffic=FLOWS, routing={"scheme": scheme}), out="run")
+    rewrite(lambda node, to, message: [(to, message)])
+    assert violations() == []
+    rewrite(change)
+    assert any(found.startswith(expected) for found in violations()), violations()
+
+
+def test_the_command_passes_a_real_run_and_fails_a_corrupted_one():
+    cli("run", "small", "--out", "run")
+    assert "passed: 200 slots" in cli("audit", "run").stdout
+    rewrite(lambda node, to, m: [] if m[KIND] == DATA and to is None else [(to, m)], range(12))
+    assert "violation: agreement: node" in cli("audit", "run", status=1).stdout
+
+
+def test_a_cut_log_is_audited_up_to_the_cut():
+    in_memory(out="run")
+    log = Path("run/logs/node-3.log")
+    log.write_bytes(log.read_bytes()[:-300])
+    done = cli("audit", "run")
+    assert "node-3.log is cut off" in done.stderr
+    assert "as far as the logs go: 175 slots" in done.stdout
+
+
+def test_a_damaged_log_does_not_pass():
+    in_memory(out="run")
+    log = Path("run/logs/node-3.log")
+    content = bytearray(log.read_bytes())
+    content[-200] ^= 0xFF
+    log.write_bytes(content)
+    assert "node-3.log is damaged" in cli("audit", "run", status=1).stdout
+
+
+def test_a_missing_log_says_how_to_fetch_it():
+    in_memory(out="run")
+    Path("run/logs/node-3.log").unlink()
+    assert "antbp-logs" in refusal("audit", "run")
