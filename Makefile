@@ -3,10 +3,13 @@ ARGS ?=
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: run install test lint test-long bench lock clean
+.PHONY: run compose install test lint test-long bench lock clean
 
 run: $(INSTALLED)  ## emulate the paper's network; ARGS are those of `antbp run`
 	@$(BIN)/antbp run $(ARGS)
+
+compose:  ## the same in containers: make compose NODES=7 ARGS="small --seed 23"
+	@docker/compose.sh
 
 install: $(INSTALLED)
 

@@ -71,9 +71,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     children: list[int] = []
     try:
         address = parse_address(options.broker, options.ca_file)
-        per_process = options.nodes_per_process
+        per_process, founder = options.nodes_per_process, os.getpid()
         capacity, children = _fork(options.nodes or per_process, per_process)
-        return uvloop.run(serve(address, capacity, options))
+        return uvloop.run(serve(address, capacity, options, founder))
     except (BrokerError, OSError) as error:
         say(f"error: {error}")
         return 2

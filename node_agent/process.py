@@ -22,8 +22,8 @@ def say(line: str) -> None:
         print(line, file=sys.stderr, flush=True)
 
 
-async def serve(address: Address, capacity: int, options: Namespace) -> int:
-    """Take part in one run, and return the exit status."""
+async def serve(address: Address, capacity: int, options: Namespace, founder: int) -> int:
+    """Take part in one run, and return the exit status. `founder` forked this process, or is it."""
     loop = asyncio.get_running_loop()
     main = asyncio.current_task()
     assert main is not None
@@ -44,7 +44,9 @@ async def serve(address: Address, capacity: int, options: Namespace) -> int:
     if options.child:  # our standard input closes when the coordinator ends, however it ends
         loop.add_reader(0, orphaned)
     if options.while_file:
-        _watch_file(Path(options.while_file), lambda: end(0))
+        _watch(Path(options.while_file).exists, lambda: end(0))
+    if founder != os.getpid() and not options.child:  # killed, it could not pass the word on
+        _watch(lambda: os.getppid() == founder, lambda: end(0))
     tell = (lambda line: None) if options.child else say
 
     try:
@@ -90,8 +92,8 @@ async def _find_run(address: Address, options: Namespace) -> str:
     return discovery.run
 
 
-def _watch_file(path: Path, gone: Callable[[], None]) -> None:
-    if path.exists():
-        asyncio.get_running_loop().call_later(1, _watch_file, path, gone)
+def _watch(there: Callable[[], bool], gone: Callable[[], None]) -> None:
+    if there():
+        asyncio.get_running_loop().call_later(1, _watch, there, gone)
     else:
         gone()

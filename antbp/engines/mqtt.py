@@ -7,7 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 import uvloop
 
 from antbp.job import Job
-from antbp.launchers import Launcher, make_launcher
+from antbp.launchers import make_launcher
+from antbp.launchers.base import Launcher
 from coordinator.conductor import Conductor
 from coordinator.errors import InputError, Interrupted
 from coordinator.world import World

@@ -1,12 +1,22 @@
 """Where the agents of an MQTT run come from."""
 
-from antbp.job import Job
-from antbp.launchers.base import Launcher
-from antbp.launchers.elsewhere import Elsewhere
-from antbp.launchers.processes import Processes
+from typing import TYPE_CHECKING
 
-__all__ = ["Launcher", "make_launcher"]
+if TYPE_CHECKING:
+    from antbp.job import Job
+    from antbp.launchers.base import Launcher
 
 
-def make_launcher(job: Job) -> Launcher:
-    return Elsewhere(job) if job.options.launcher == "none" else Processes(job)
+def make_launcher(job: "Job") -> "Launcher":
+    """Each is imported only if it is used: the image, for one, has no Docker SDK."""
+    if job.options.launcher == "docker":
+        from antbp.launchers.containers import Containers
+
+        return Containers(job)
+    if job.options.launcher == "none":
+        from antbp.launchers.elsewhere import Elsewhere
+
+        return Elsewhere(job)
+    from antbp.launchers.processes import Processes
+
+    return Processes(job)

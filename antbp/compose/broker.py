@@ -1,0 +1,52 @@
+"""The broker's container: Mosquitto with a password for this run, until the coordinator ends."""
+
+import secrets
+import signal
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from antbp.brokers.configs import configure
+from antbp.brokers.keeper import keep
+from antbp.compose.meeting import BROKER_PORT, OPEN, PASSWORD, PRESENCE, coordinator_ended
+from antbp.files import replace_file
+from node_agent.process import say
+
+_PATIENCE = 3600.0  # seconds for Compose to start every node and then the coordinator
+
+
+def _password() -> str:
+    """A new one, unless this container was restarted in the middle of a run."""
+    if coordinator_ended() or not OPEN.exists():
+        OPEN.unlink(missing_ok=True)
+        PRESENCE.unlink(missing_ok=True)
+        replace_file(PASSWORD, secrets.token_urlsafe(24))
+        OPEN.touch()
+    return PASSWORD.read_text()
+
+
+def main() -> int:
+    # Being stopped leaves the run open, so that it survives a restart of this container.
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(0))
+    deadline = time.monotonic() + _PATIENCE
+
+    def wanted() -> bool:
+        time.sleep(0.2)
+        return not coordinator_ended() and (PRESENCE.exists() or time.monotonic() < deadline)
+
+    with tempfile.TemporaryDirectory() as home:
+        configure("mosquitto", Path(home), "0.0.0.0", BROKER_PORT, _password())
+        say(f"Mosquitto is starting on port {BROKER_PORT}, for this run's containers alone")
+        dismissed = keep("mosquitto", Path(home), wanted)
+    OPEN.unlink(missing_ok=True)
+    if dismissed and PRESENCE.exists():
+        say("the coordinator has ended")
+        return 0
+    problem = "no coordinator came" if dismissed else "Mosquitto keeps failing"
+    say(f"error: {problem}. See `docker compose logs`, then do `docker compose up` again.")
+    return 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

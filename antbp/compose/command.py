@@ -1,0 +1,65 @@
+"""`antbp run` under Compose: the same flags, with the replicas of `node` as the agents."""
+
+import os
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+from antbp.cli import scenarios
+from antbp.cli.shared import overrides, show
+from antbp.compose.replicas import Replicas
+from antbp.engines import mqtt
+from antbp.folder import RUNS
+from antbp.options import Options
+from antbp.progress import say, show_progress
+from antbp.running import execute
+from coordinator.errors import InputError
+from coordinator.loading import load_scenario
+from coordinator.scenario import Scenario
+
+_SETTLED = ("engine", "launcher", "broker", "ca_file", "nodes_per_process")
+
+
+@wraps(scenarios.run)  # typer reads the flags from the wrapped function
+def run(
+    scenario: str, settings: list[str] | None, seed: int | None, out: Path | None, **flags: Any
+) -> None:
+    options = _options(flags)
+    if out and RUNS.resolve() not in out.resolve().parents:
+        raise InputError(f"--out {out}: the containers can write only {RUNS}/. Use {RUNS}/NAME.")
+    loaded = _load(scenario, overrides(settings, seed))
+    try:
+        with show_progress(True) as shown:
+            result = execute(loaded, options, out, shown, lambda job: mqtt.play(job, Replicas(job)))
+    except KeyboardInterrupt as interrupt:
+        say(f"interrupted; {interrupt}" if str(interrupt) else "interrupted")
+        raise
+    show(scenarios.results_table(result.summary, result.folder))
+
+
+def _options(flags: dict[str, Any]) -> Options:
+    for name in _SETTLED:
+        if flags[name] != getattr(Options, name):
+            raise InputError(
+                f"--{name.replace('_', '-')} does not apply under Compose, which starts a broker "
+                "and a container for each node. Leave it out, or use `antbp run`."
+            )
+    return Options(**{**flags, "launcher": "none"})
+
+
+def _load(source: str, changes: dict[str, Any]) -> Scenario:
+    try:
+        scenario = load_scenario(source, changes)
+    except InputError as error:
+        if not Path(source).suffix or os.access(source, os.R_OK):
+            raise
+        raise InputError(
+            f"{error}\nThe containers see only the checkout: put the file there, readable by "
+            "all, and give its path from there."
+        ) from None
+    if not scenario.drawn:
+        return scenario
+    if changes.get("topology.nodes", "auto") != "auto":
+        say("warning: topology.nodes is ignored: the containers set the size. Use --scale node=N.")
+    topology = scenario.topology.model_copy(update={"nodes": "auto"})
+    return scenario.model_copy(update={"topology": topology})

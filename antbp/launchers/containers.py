@@ -1,0 +1,168 @@
+"""`--launcher docker`: agents in containers, with the coordinator and the broker on the host."""
+
+import os
+import shutil
+import tempfile
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from docker.errors import ImageNotFound
+from docker.types import Mount
+
+from antbp.brokers import open_broker
+from antbp.children import Family
+from antbp.job import Job
+from antbp.launchers import janitor
+from antbp.launchers.base import Launcher
+from antbp.launchers.image import GROUP, USER, image_name, share_logs
+from antbp.launchers.janitor import DOCKER_ERRORS
+from coordinator.errors import InputError, RunError
+from node_agent.address import CA_FILE, PASSWORD_FILE, USERNAME, Address
+
+_INSIDE = "/run/antbp"  # where a container sees the files that it is handed
+_LOOK_EVERY = 1.0  # seconds between looks for a container that has ended
+_SILENCE = 120.0  # seconds without a new agent, though every container runs
+
+
+class Containers(Launcher):
+    def __init__(self, job: Job) -> None:
+        super().__init__(job)
+        self._client: Any = None
+        self._home: Path
+        self._janitor: Family | None = None
+        self._look_at = 0.0
+
+    @contextmanager
+    def broker(self) -> Iterator[Address]:
+        options = self.job.options
+        with (
+            closing(_connect()) as self._client,
+            open_broker(options.broker, options.ca_file, public=True) as address,
+        ):
+            yield address
+
+    def start(self, address: Address) -> None:
+        job = self.job
+        assert job.world
+        self._home = Path(tempfile.mkdtemp(prefix="antbp-"))  # which only this user can enter
+        self._janitor = Family(janitor.__name__, [job.run, str(self._home)], {})
+        settings = self._settings(address)
+        nodes, most = len(job.world.names.ids), job.options.nodes_per_process
+        shares = [min(most, nodes - first) for first in range(0, nodes, most)]
+
+        def launch(index: int) -> None:
+            if not job.interrupted.is_set():
+                command = [
+                    *("python3", "-m", "node_agent", "--broker", address.url, "--run", job.run),
+                    *("--nodes-per-process", str(shares[index]), "--accept-code"),
+                    *("--while-file", f"{_INSIDE}/open"),
+                ]
+                name = f"antbp-{job.run}-{index + 1}"
+                self._client.containers.create(image_name(), command, name=name, **settings).start()
+
+        with _reporting_docker(), ThreadPoolExecutor(janitor.THREADS) as threads:
+            for done, _ in enumerate(threads.map(launch, range(len(shares))), 1):
+                job.recorder.progress.update("containers", done, len(shares))
+
+    def expect(self, needed: int | None, come: int, quiet: float) -> int | None:
+        assert needed
+        if come < needed and time.monotonic() >= self._look_at:
+            self._look_at = time.monotonic() + _LOOK_EVERY
+            with _reporting_docker():
+                for ended in janitor.containers_of(self._client, self.job.run, status="exited"):
+                    output = self._client.api.logs(ended, tail=5).decode(errors="replace")
+                    raise RunError(
+                        f"a container ended before the run began, saying:\n{output}"
+                        "The containers need this machine's files and network, and an image "
+                        "of this version: rebuild it with docker/build.sh."
+                    )
+            if quiet > max(self.job.options.timeout, _SILENCE):
+                raise RunError(
+                    f"only {come} of {needed} agents came. Rebuild the image with "
+                    "docker/build.sh, or on a busy machine raise --timeout."
+                )
+        return needed
+
+    def stop(self) -> None:
+        if self._janitor:
+            try:
+                janitor.remove_containers(self._client, self.job.run)
+            finally:
+                shutil.rmtree(self._home, ignore_errors=True)
+                self._janitor.end()
+
+    def _settings(self, address: Address) -> dict[str, Any]:
+        handed = self._home / "handed"
+        mounts = [Mount(_INSIDE, str(handed), "bind", read_only=True)]
+        logs = self.job.recorder.log_folder.absolute()
+        if logs.exists():
+            mounts.append(Mount(str(logs), str(logs), "bind"))
+        if not address.port:
+            mounts.append(Mount(address.host, address.host, "bind"))
+        if os.getuid() == 0:
+            share_logs(logs)
+        return {
+            "user": f"{os.getuid()}:{os.getgid()}" if os.getuid() else f"{USER}:{GROUP}",
+            "environment": _hand_over(address, handed),
+            "labels": {janitor.LABEL: self.job.run},
+            "mounts": mounts,
+            "network_mode": "host",  # so that a broker's address means the same to both sides
+            "init": True,
+            "read_only": True,
+            "tmpfs": {"/tmp": ""},
+            "cap_drop": ["ALL"],
+            "security_opt": ["no-new-privileges:true"],
+        }
+
+
+def _hand_over(address: Address, folder: Path) -> dict[str, str]:
+    """Put the secrets in files, because `docker inspect` shows a container's environment."""
+    environment = {USERNAME: address.username} if address.username else {}
+    files = {"open": b""}
+    if address.password:
+        files["password"] = address.password.encode()
+        environment[PASSWORD_FILE] = f"{_INSIDE}/password"
+    if address.ca_file:
+        files["authority"] = Path(address.ca_file).read_bytes()
+        environment[CA_FILE] = f"{_INSIDE}/authority"
+    folder.mkdir()
+    folder.chmod(0o755)  # the folder above keeps the host's other users out
+    for name, content in files.items():
+        (folder / name).write_bytes(content)
+        (folder / name).chmod(0o644)
+    return environment
+
+
+def _connect() -> Any:
+    try:
+        client = janitor.connect()
+    except DOCKER_ERRORS:
+        raise InputError(
+            "--launcher docker: no Docker daemon answers. Start Docker, check DOCKER_HOST and "
+            "that you may use its socket, or use --launcher process."
+        ) from None
+    try:
+        client.images.get(image_name())
+    except DOCKER_ERRORS as error:
+        client.close()
+        problem = "there is no" if isinstance(error, ImageNotFound) else "Docker cannot read the"
+        raise InputError(
+            f"--launcher docker: {problem} image {image_name()!r}. Build it with "
+            "docker/build.sh in a checkout of antbp, or name another in ANTBP_IMAGE."
+        ) from None
+    return client
+
+
+@contextmanager
+def _reporting_docker() -> Iterator[None]:
+    try:
+        yield
+    except DOCKER_ERRORS as error:
+        raise RunError(
+            f"Docker could not run the containers: {getattr(error, 'explanation', None) or error}. "
+            "If the machine is short of room, raise --nodes-per-process."
+        ) from None

@@ -1,0 +1,85 @@
+"""What 100 containers under Compose cost, against plain processes."""
+
+import json
+import os
+import secrets
+import shutil
+import subprocess
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from benchmarks.agents import SHORT
+from benchmarks.runs import Run, run
+from benchmarks.table import Row, ratio
+
+ROOT = Path(__file__).parents[1]
+NODES = 100
+
+
+def containers() -> Iterator[Row]:
+    subprocess.run([ROOT / "docker/build.sh"], check=True)
+    composed, ready = _compose()
+    plain = run(**SHORT)
+    assert composed.summary["digest"] == plain.summary["digest"]
+    beside = f"{plain.summary['timings']['startup']:.1f} s as processes"
+    yield Row(f"{NODES} containers ready, from `make compose`", ready, " s", None, beside)
+    yield ratio("a slot in containers, against processes", composed.slot, plain.slot, None)
+    beside = f"{plain.seconds:.0f} s as processes"
+    yield Row("a short run in containers, start to end", composed.seconds, " s", None, beside)
+    beside = f"PSS, with Docker's shims; {plain.all_memory / 1e6:.0f} MB as processes"
+    yield Row(f"memory of {NODES} containers", composed.all_memory / 1e6, " MB", None, beside)
+
+
+def _compose() -> tuple[Run, float]:
+    """The run, and the seconds until all of its agents had come."""
+    project = f"antbpbench{secrets.token_hex(4)}"
+    folder = ROOT / "runs" / project
+    flags = [f"--set={key.replace('__', '.')}={value}" for key, value in SHORT.items()]
+    environment = {
+        **os.environ,
+        "COMPOSE_PROJECT_NAME": project,
+        "COMPOSE_HTTP_TIMEOUT": "600",
+        "NODES": str(NODES),
+        "ARGS": " ".join([*flags, f"--out=runs/{project}"]),
+    }
+    start, memory = time.time(), 0
+    try:
+        script = [ROOT / "docker/compose.sh"]
+        with subprocess.Popen(script, env=environment, stdout=subprocess.DEVNULL) as process:
+            while process.poll() is None:
+                if not memory and (folder / "scenario.toml").exists():
+                    time.sleep(3)  # once, and well into the run, because looking is not free
+                    memory = _memory_of(project)
+                time.sleep(0.2)
+        if process.returncode:
+            raise SystemExit("the run under Compose failed")
+        seconds = time.time() - start
+        summary = json.loads((folder / "summary.json").read_text())
+    finally:
+        newer = subprocess.run(["docker", "compose", "version"], capture_output=True)
+        compose = ["docker-compose"] if newer.returncode else ["docker", "compose"]
+        down = [*compose, "down", "--volumes"]
+        subprocess.run(down, cwd=ROOT, env=environment, capture_output=True)
+        shutil.rmtree(folder, ignore_errors=True)
+    ready = summary["started"] + summary["timings"]["startup"] - start
+    return Run(folder, summary, seconds, [], memory, 0.0, 0.0), ready
+
+
+def _memory_of(project: str) -> int:
+    """Of each container's shim and all below it. Reading another user's PSS takes root."""
+    listing = ["docker", "ps", "--quiet", f"--filter=label=com.docker.compose.project={project}"]
+    ids = subprocess.check_output(listing, text=True).split()
+    pids = subprocess.check_output(["docker", "inspect", "--format={{.State.Pid}}", *ids]).split()
+    total = 0
+    for pid in filter(None, map(int, pids)):
+        with suppress(psutil.NoSuchProcess):
+            shim = psutil.Process(pid).parent()
+            try:
+                total += sum(p.memory_full_info().pss for p in (shim, *shim.children(True)))
+            except psutil.AccessDenied:
+                raise SystemExit("measuring the containers' memory takes root") from None
+    return total

@@ -1,0 +1,247 @@
+"""Compose and `--launcher docker`, on the real engine, in a copy of the checkout."""
+
+import fcntl
+import json
+import os
+import secrets
+import shutil
+import signal
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from tests.support import (
+    ROOT,
+    Mosquitto,
+    background,
+    cli,
+    in_memory,
+    need,
+    refusal,
+    summary_of,
+    wait_for,
+)
+
+pytestmark = pytest.mark.timeout(900)  # the first test may have to build the image
+
+PARTS = ["antbp", "coordinator", "node_agent", "docker"]
+FILES = [".dockerignore", "docker-compose.yml", "Makefile", "pyproject.toml", "requirements.lock"]
+OWNER = os.getuid() or 4321  # root plays a user that the image has never heard of
+ENDLESS = "small --pace 0.2 --set slots=5000"
+
+
+def shell(*command, status=0, **options):
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    assert status is None or done.returncode == status, done.stdout + done.stderr
+    return done
+
+
+def works(*command):
+    return shutil.which(command[0]) and shell(*command, status=None).returncode == 0
+
+
+def labelled(label, *flags):
+    return shell("docker", "ps", "--quiet", f"--filter=label={label}", *flags).stdout.split()
+
+
+def users_in(container):
+    lines = shell("docker", "top", container, "-o", "pid,uid").stdout.splitlines()
+    return {int(line.split()[1]) for line in lines[1:]}
+
+
+def digest_in_memory(nodes, scenario="small", **overrides):
+    return in_memory(scenario, overrides={"topology.nodes": nodes, **overrides}).digest
+
+
+@pytest.fixture(scope="module")
+def source(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("source")
+    for part in PARTS:
+        shutil.copytree(ROOT / part, folder / part, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in FILES:
+        shutil.copy(ROOT / name, folder)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def image(source, tmp_path_factory):
+    need(works("docker", "version"), "a Docker daemon")
+    name = f"antbp-test-{secrets.token_hex(4)}"
+    with open(tmp_path_factory.getbasetemp().parent / "antbp-build.lock", "w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)  # the second worker then finds the first one's layers
+        if shutil.which("mmdebstrap") and not os.environ.get("BASE_IMAGE"):
+            shell(source / "docker/stand-in.sh", "antbp-stand-in")
+        shell(source / "docker/build.sh", env={**os.environ, "ANTBP_IMAGE": name})
+    yield name
+    shell("docker", "rmi", "--no-prune", name, status=None)
+
+
+class Project:
+    def __init__(self, source, image):
+        self.folder = Path(shutil.copytree(source, "checkout")).absolute()
+        os.chown(self.folder, OWNER, -1)
+        self.name = f"antbptest{secrets.token_hex(4)}"
+        self.label = f"com.docker.compose.project={self.name}"
+        self.command = ["docker", "compose"]
+        if not works(*self.command, "version"):
+            self.command = ["docker-compose"]
+            need(shutil.which("docker-compose"), "Docker Compose")
+        outer = {k: v for k, v in os.environ.items() if k not in ("ARGS", "NODES", "MAKEFLAGS")}
+        self.environment = {
+            **outer,
+            "ANTBP_IMAGE": image,
+            "COMPOSE_PROJECT_NAME": self.name,
+            "COMPOSE_HTTP_TIMEOUT": "600",
+        }
+
+    def run(self, *command, status=0, **variables):
+        return shell(
+            *command, status=status, cwd=self.folder, env={**self.environment, **variables}
+        )
+
+    def compose(self, *arguments, **variables):
+        return self.run(*self.command, *arguments, **variables).stdout
+
+    def scale(self, nodes, **variables):
+        self.compose("up", "--detach", "--no-recreate", f"--scale=node={nodes}", **variables)
+
+    def containers(self, service):
+        return labelled(self.label, f"--filter=label=com.docker.compose.service={service}")
+
+    def runs(self):
+        return sorted(path.parent for path in self.folder.glob("runs/*/summary.json"))
+
+    def wait_for(self, condition):
+        wait_for(lambda: self.runs() and condition(summary_of(self.runs()[-1])), 120)
+        return summary_of(self.runs()[-1])
+
+    def wait_until_stopped(self):
+        wait_for(lambda: not labelled(self.label))
+
+
+@pytest.fixture
+def project(source, image):
+    project = Project(source, image)
+    yield project
+    project.compose("down", "--volumes", "--timeout=1")
+
+
+def test_up_gives_the_digest_of_memory_and_a_second_up_a_new_run(project):
+    variables = {"ANTBP_SCENARIO": "small", "ANTBP_ARGS": "--seed 23"}
+    digest = digest_in_memory(7, seed=23)
+    for _ in range(2):
+        assert digest in project.compose("up", "--scale=node=7", **variables)
+        assert not labelled(project.label)
+    first, second = map(summary_of, project.runs())
+    assert first["run"] != second["run"]
+    assert first["digest"] == second["digest"] == digest
+
+    folder, said = project.runs()[0], project.compose("logs", "node")
+    for node in range(7):
+        assert f"node {node}: joined run {second['run']}" in said
+        assert (folder / f"logs/node-{node}.log").stat().st_mode & 0o004
+    # Whoever owns a folder can delete what is in it.
+    assert {path.stat().st_uid for path in (folder.parent, folder, folder / "logs")} == {OWNER}
+
+
+def test_a_count_that_contradicts_a_listed_topology_is_bad_input(project):
+    (project.folder / "row.toml").write_text("[topology]\nlinks = [[0, 1], [1, 2]]\n")
+    done = project.run("docker/compose.sh", status=2, NODES="2", ARGS="row.toml")
+    assert "--scale node=3" in done.stderr
+    assert not labelled(project.label)
+    assert not list(project.folder.glob("runs/*"))
+
+
+def test_the_others_stop_when_the_coordinator_refuses_its_flags(project):
+    said = project.compose("up", NODES="2", ANTBP_ARGS="small --engine memory")
+    assert "--engine does not apply under Compose" in said
+    assert "Traceback" not in said
+    assert not labelled(project.label)
+
+
+def test_a_run_that_is_scaled_and_loses_a_container_replays(project):
+    variables = {"ANTBP_ARGS": "small --pace 0.2 --timeout 5 --set slots=175"}
+    project.scale(7, **variables)
+    project.wait_for(lambda summary: summary["nodes"] == 7)
+    project.scale(10, **variables)
+    project.wait_for(lambda summary: len(summary["live_events"]) == 3)
+    project.scale(8, **variables)
+    shell("docker", "kill", project.containers("node")[0])
+    summary = project.wait_for(lambda summary: summary["status"] != "running")
+    assert summary["status"] == "complete"
+    causes = [event["cause"] for event in summary["live_events"]]
+    assert causes == 3 * ["turned up"] + 2 * ["stopped"] + ["died"]
+    assert in_memory(project.runs()[0] / "scenario.toml").digest == summary["digest"]
+    project.wait_until_stopped()
+
+
+def test_no_root_no_secret_on_show_and_a_broker_that_may_restart(project):
+    project.scale(3, ANTBP_ARGS=ENDLESS)
+    project.wait_for(lambda summary: summary["nodes"] == 3)
+    containers, (broker,) = labelled(project.label), project.containers("broker")
+    assert set().union(*map(users_in, containers)) == {OWNER, 10001}
+
+    def password():
+        return shell("docker", "exec", broker, "cat", "/run/antbp/password").stdout
+
+    secret, shown = password(), shell("docker", "inspect", *containers).stdout
+    assert len(secret) >= 24
+    assert not any(container["HostConfig"]["PortBindings"] for container in json.loads(shown))
+    shell("docker", "restart", broker)
+    assert password() == secret
+    before = summary_of(project.runs()[0])["digest"]
+    project.wait_for(lambda summary: summary["digest"] != before)
+
+    project.compose("stop")
+    summary = summary_of(project.runs()[0])
+    assert (summary["status"], summary["live_events"]) == ("interrupted", [])
+    assert secret not in shown + project.compose("logs")
+    files = [path for path in project.runs()[0].rglob("*") if path.is_file()]
+    assert not any(secret.encode() in path.read_bytes() for path in files)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("nodes", [100, 150])
+def test_many_containers_give_the_digest_of_memory(project, nodes):
+    short = {"slots": 100, "routing.virtual_steps": 100}
+    flags = " ".join(f"--set {key}={value}" for key, value in short.items())
+    done = project.run("make", "compose", f"NODES={nodes}", f"ARGS={flags}")
+    assert digest_in_memory(nodes, "default", **short) in done.stdout
+    assert len(list(project.runs()[0].glob("logs/node-*.log"))) == nodes
+    assert not labelled(project.label)
+
+
+def test_the_docker_launcher_gives_the_digest_of_memory(image, monkeypatch):
+    monkeypatch.setenv("ANTBP_IMAGE", image)
+    with Mosquitto() as broker:
+        flags = ["--launcher=docker", "--nodes-per-process=3", f"--broker={broker.url}"]
+        done = cli("run", "small", "--set=topology.nodes=7", "--out=run", *flags)
+    assert "containers: 3/3" in done.stderr
+    assert summary_of("run")["digest"] == digest_in_memory(7)
+    assert len(list(Path("run").glob("logs/node-*.log"))) == 7
+    assert not labelled(f"antbp.run={summary_of('run')['run']}", "--all")
+
+
+@pytest.mark.parametrize("blow", [signal.SIGINT, signal.SIGKILL])
+def test_the_docker_launcher_leaves_nothing_behind(image, monkeypatch, blow):
+    monkeypatch.setenv("ANTBP_IMAGE", image)
+    flags = ["--launcher=docker", "--set=topology.nodes=3", "--out=run"]
+    with background("run", *ENDLESS.split(), *flags) as process:
+        wait_for(lambda: summary_of("run")["nodes"])
+        label = f"antbp.run={summary_of('run')['run']}"
+        assert [users_in(c) for c in labelled(label)] == 3 * [{os.getuid() or 10001}]
+        process.send_signal(blow)
+        wait_for(lambda: not labelled(label, "--all"), 30)
+
+
+def test_no_daemon_is_bad_input(tmp_path, monkeypatch):
+    monkeypatch.setenv("DOCKER_HOST", f"unix://{tmp_path}/none")
+    assert "Start Docker" in refusal("run", "small", "--launcher=docker")
+    assert not list(Path().glob("runs/*"))
+
+
+def test_a_missing_image_is_bad_input(monkeypatch):
+    need(works("docker", "version"), "a Docker daemon")
+    monkeypatch.setenv("ANTBP_IMAGE", f"antbp-test-{secrets.token_hex(4)}")
+    assert "docker/build.sh" in refusal("run", "small", "--launcher=docker")
