@@ -37,7 +37,10 @@ class Walk:
             low, high = layout.positions.min(axis=0), layout.positions.max(axis=0)
             self._box = (low[0], low[1]), (high[0], high[1])
 
-    def move(self, nodes: Ints, positions: Floats, slot: int) -> Floats:
+    def move(
+        self, nodes: Ints, positions: Floats, slot: int, count: CountComponents | None
+    ) -> Floats:
+        """`count` is for a network whose links do not all follow from the positions."""
         mobility = self._scenario.mobility
         rows = np.flatnonzero(np.isin(nodes, self.mobile))
         return _walk(
@@ -48,7 +51,7 @@ class Walk:
             mobility.sigma,
             self._box,
             self._scenario.topology.range,
-            self._count,
+            count or self._count,
         )
 
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from coordinator.channel import Rates, draw_rates
 from coordinator.checks import check_keys, check_layout, check_load
-from coordinator.draws import Purpose, fold
+from coordinator.draws import Floats, Purpose, fold
 from coordinator.events import Draft, Impossible
 from coordinator.failures import FailureModel
-from coordinator.geometry import TooDense
+from coordinator.geometry import TooDense, components
 from coordinator.names import Names, UnknownNode
 from coordinator.scenario import Event, Scenario
 from coordinator.stage import START, Stage
@@ -83,7 +83,9 @@ class World:
             for event in list(self._events.get(slot, ())):
                 self._apply(draft, event, dropped)
             if self.walk and walks and draft.positions is not None:
-                draft.positions = self.walk.move(draft.nodes, draft.positions, slot)
+                draft.positions = self.walk.move(
+                    draft.nodes, draft.positions, slot, self._counter(draft)
+                )
             stage = self._finish(draft, stage, slot)
         routing = self.scenario.routing
         due = slot > 0 and routing.update_every and slot % routing.update_every == 0
@@ -157,6 +159,13 @@ class World:
                     ("traffic", "flows", index), "the source is the destination. Choose two nodes."
                 )
             yield Flow(ends[0], ends[1], flow.rate, flow.start, flow.length)
+
+    def _counter(self, draft: Draft) -> CountComponents | None:
+        def count(positions: Floats, reach: float) -> int:
+            links = self._wiring.links(draft.nodes, positions, draft.up, draft.down)
+            return len(set(components(len(positions), np.searchsorted(draft.nodes, links))))
+
+        return count if draft.up or draft.down else None
 
     def _finish(self, draft: Draft, before: Stage, slot: int) -> Stage:
         links = self._wiring.links(draft.nodes, draft.positions, draft.up, draft.down)

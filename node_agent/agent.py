@@ -24,7 +24,7 @@ from node_agent.messages import (
 from node_agent.node import Node, Settings
 from node_agent.router import Router
 from node_agent.schemes.base import Scheme
-from node_agent.ticks import describe, last_tick
+from node_agent.ticks import describe, last_tick, ticks_from
 from node_agent.wire import Topics, encode, seal_of
 
 EARLY_MESSAGES = 20_000  # a peer sends only a few before it needs an answer
@@ -46,7 +46,6 @@ class Agent:
         self.peers: dict[int, int] = {}  # those it listens to, and since which tick
         self.journal = journal
         self.router: Router | None = None
-        self.tick = 0  # of the last message that it made
         self._scheme, self._settings, self._topics = scheme, settings, topics
         self._snapshots: dict[int, Router | None] = {}  # by the window that they precede
         self._epoch = self._number = self._first = self._last = -1
@@ -58,6 +57,12 @@ class Agent:
         self._addresses: dict[int, tuple[str, int, bytes]] = {}
         self._sent: dict[int, list[int]] = {}
         self._received = self._delivered = 0
+
+    @property
+    def tick(self) -> int:
+        """The round that it is in, or has just finished."""
+        finished = self._mailbox.finished
+        return max(self._first, 0) if finished < 0 else min(ticks_from(finished, 2)[1], self._last)
 
     def receive(self, message: Message, payload: bytes) -> None:
         tick, kind = message[TICK], message[KIND]
@@ -96,7 +101,7 @@ class Agent:
             return
         self._epoch, self._number = message[EPOCH], window.number
         first: int = message[TICK]
-        self.tick = self._first = first
+        self._first = first
         self._last = last_tick(first, window.rounds)
         self.peers = {
             peer: min(self.peers.get(peer, first), first)
@@ -134,7 +139,6 @@ class Agent:
         return self.router
 
     def _post(self, to: int, kind: int, tick: int, *fields: object) -> None:
-        self.tick = tick
         if to == NOTE and not self._logging:
             return
         topic, seal, address = self._addresses.get(to) or self._address(to)

@@ -1,7 +1,7 @@
 """Ant-BP's data plane: one queue of undecided packets, and one FIFO queue per neighbour."""
 
 from collections.abc import Iterable
-from math import isfinite
+from math import inf, isfinite
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +20,8 @@ class SchemeError(Exception):
 
 
 def checked_number(value: object, source: str) -> float:
+    if type(value) is float and 0 <= value < inf:  # the usual case, without the slow test for Real
+        return value
     if not isinstance(value, Real) or not isfinite(value) or value < 0:
         raise SchemeError(f"{source} returned {value!r}; it must be a finite number, 0 or more")
     return float(value)

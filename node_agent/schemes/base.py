@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
-from math import isfinite
 from typing import ClassVar, Literal
 
 from node_agent.draws import fold, fraction, pick
@@ -89,7 +88,4 @@ class Scheme:
                 f"weights() returned {len(weights)} numbers for {len(self.node.neighbours)} "
                 "neighbours; return one for each of node.neighbours"
             )
-        totals = list(accumulate(weights))
-        if not (type(totals[-1]) is float and isfinite(totals[-1]) and min(weights) >= 0):
-            totals = list(accumulate(checked_number(weight, "weights()") for weight in weights))
-        return totals
+        return list(accumulate(checked_number(weight, "weights()") for weight in weights))
