@@ -54,7 +54,7 @@ def digest_in_memory(nodes, scenario="small", **overrides):
     return in_memory(scenario, overrides={"topology.nodes": nodes, **overrides}).digest
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def source(tmp_path_factory):
     folder = tmp_path_factory.mktemp("source")
     for part in PARTS:
@@ -64,7 +64,7 @@ def source(tmp_path_factory):
     return folder
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def image(source, tmp_path_factory):
     need(works("docker", "version"), "a Docker daemon")
     name = f"antbp-test-{secrets.token_hex(4)}"
@@ -161,7 +161,7 @@ def test_the_others_stop_when_the_coordinator_refuses_its_flags(project):
 
 
 def test_a_run_that_is_scaled_and_loses_a_container_replays(project):
-    variables = {"ANTBP_ARGS": "small --pace 0.2 --timeout 5 --set slots=175"}
+    variables = {"ANTBP_ARGS": "small --pace 0.2 --timeout 5 --set slots=225"}
     project.scale(7, **variables)
     project.wait_for(lambda summary: summary["nodes"] == 7)
     project.scale(10, **variables)
