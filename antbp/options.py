@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from coordinator.errors import InputError, quoted
 from node_agent.journal import LEVELS
 
-ENGINES = ("mqtt", "memory")
+ENGINES = ("mqtt", "memory", "compiled")
 LAUNCHERS = ("process", "docker", "none")
 
 
@@ -40,6 +40,13 @@ class Options:
                     f"{_flag(name)} is for --engine mqtt, and {self.engine} runs in one process "
                     "with no broker. Leave one of them out."
                 )
+        if self.engine == "compiled":
+            self._settle_compiled()
+
+    def _settle_compiled(self) -> None:
+        if self.pace:
+            raise InputError("--engine compiled has no clock to slow down. Use memory with --pace.")
+        object.__setattr__(self, "logs", "none")
 
     def _require(self, name: str, holds: bool, wanted: str) -> None:
         if not holds:

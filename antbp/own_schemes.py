@@ -36,6 +36,15 @@ def find_scheme(scenario: Scenario) -> tuple[SchemeCode, type[Scheme]]:
         raise scenario.origin.error(_KEY, str(error)) from None
 
 
+def require_built_in(scenario: Scenario) -> None:
+    if scenario.routing.scheme not in BUILT_IN:
+        raise scenario.origin.error(
+            _KEY,
+            "the compiled engine has the built-in schemes only. "
+            "Run your own with --engine memory or --engine mqtt.",
+        )
+
+
 def _locate(scenario: Scenario) -> SchemeCode:
     name, origin = scenario.routing.scheme, scenario.origin
     if name in BUILT_IN:

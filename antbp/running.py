@@ -9,10 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from antbp import folder
+from antbp.extras import require_extra
 from antbp.interrupts import polite_interrupts
 from antbp.job import Job
 from antbp.options import Options
-from antbp.own_schemes import find_scheme
+from antbp.own_schemes import find_scheme, require_built_in
 from antbp.progress import Progress, show_progress
 from antbp.recorder import Recorder
 from coordinator.checks import check_keys
@@ -69,7 +70,11 @@ def execute(
     if out:
         folder.check_unused(out)
     check_keys(scenario)
-    world = None if options.launcher == "none" and scenario.sized_by_agents else World(scenario)
+    if options.engine == "compiled":
+        require_built_in(scenario)
+        require_extra("compiled", "--engine compiled")
+    build = import_module("antbp.compiled").world_of if options.engine == "compiled" else World
+    world = None if options.launcher == "none" and scenario.sized_by_agents else build(scenario)
     code, scheme = find_scheme(scenario)
     engine = engine or import_module(f"antbp.engines.{options.engine}").play
     run_id = secrets.token_hex(4)

@@ -20,6 +20,9 @@ class Origin:
     text: str = ""
     folder: Path = field(default_factory=Path)  # that the files it names are relative to
     overridden: frozenset[Key] = frozenset()
+    files: dict[str, bytes] = field(
+        default_factory=dict
+    )  # their content, by the key that names each
     recorded: bool = False  # read from a run folder to be looked at, and not to be run
 
     def error(self, key: Key, problem: str) -> InputError:

@@ -18,7 +18,7 @@ def run(
     out: Annotated[
         Path | None, Option(metavar="DIR", help="The run folder. [default: a new one in runs/]")
     ] = None,
-    engine: Annotated[str, Option(metavar="NAME", help="mqtt or memory.")] = "mqtt",
+    engine: Annotated[str, Option(metavar="NAME", help="mqtt, memory or compiled.")] = "mqtt",
     launcher: Annotated[
         str, Option(metavar="NAME", help="What starts the agents: process, docker or none.")
     ] = "process",

@@ -1,0 +1,241 @@
+"""Per-neighbour FIFO forwarding on the whole network at once: of packets, or of ants."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from antbp.compiled.graph import Graph, schedule
+from antbp.compiled.kernel import kernel
+from antbp.compiled.pool import (
+    BORN,
+    COLUMN,
+    COST,
+    FLOW,
+    HOPS,
+    LENGTH,
+    NO_ANT,
+    NO_TRAIL,
+    PACKETS,
+    ROUTED,
+    SEQ,
+    STEPS,
+    TRAIL,
+    Pool,
+    create,
+    deliver,
+    pop,
+    push,
+)
+from coordinator.channel import Rates
+from coordinator.draws import Flags, Floats, Ints
+
+# The weight of a neighbour.
+PHEROMONE, BIASED, NET, ACO = range(4)
+
+
+class Queues(NamedTuple):
+    parked: Ints  # by node: undecided packets that found no route
+    undecided: Ints  # by node: those behind them
+    arcs: Ints
+
+
+class Rules(NamedTuple):
+    weight: int
+    ants: bool  # every arrival is an ant
+    relay: bool  # ants deposit on arrival; among data, they are probes
+    evaporates: bool
+    penalty: float
+    alpha: float
+    beta: float
+    coin: np.uint64
+    ant_coin: np.uint64
+
+
+@kernel
+def fold(key: Any, value: Any) -> Any:
+    z = (np.uint64(key) ^ np.uint64(np.int64(value))) + np.uint64(0x9E3779B97F4A7C15)
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return z ^ (z >> np.uint64(31))
+
+
+@kernel
+def _fraction(key: Any) -> float:
+    return float(key >> np.uint64(11)) * 2.0**-53
+
+
+@kernel
+def admit(
+    graph: Graph, pool: Pool, queues: Queues, rules: Rules, arrivals: Ints, first: int
+) -> None:
+    packets, counters, undecided = pool.packets, pool.counters, queues.undecided
+    trail = NO_TRAIL if rules.ants else NO_ANT
+    for t in range(len(arrivals)):
+        for flow in range(arrivals.shape[1]):
+            node, column, count = graph.sources[flow], graph.columns[flow], arrivals[t, flow]
+            for seq in range(pool.seqs[flow], pool.seqs[flow] + count):
+                push(
+                    packets,
+                    undecided,
+                    node,
+                    create(packets, counters, flow, seq, column, first + t, trail),
+                )
+                if rules.relay and not rules.ants and seq % 100 == 99:
+                    probe = create(packets, counters, flow, seq, column, first + t, NO_TRAIL)
+                    push(packets, undecided, node, probe)
+            pool.seqs[flow] += count
+            pool.held[node] += 0 if rules.ants else count
+
+
+@kernel
+def admit_stranded(pool: Pool, queues: Queues, nodes: Ints, originals: Any) -> None:
+    for k in range(len(nodes)):
+        flow, seq, column = -1 - originals[k, FLOW], originals[k, SEQ], originals[k, COLUMN]
+        ant = create(pool.packets, pool.counters, flow, seq, column, 0, NO_TRAIL)
+        push(pool.packets, queues.undecided, nodes[k], ant)
+
+
+@kernel
+def _route(
+    graph: Graph,
+    pool: Pool,
+    queues: Queues,
+    pheromones: Floats,
+    distances: Floats,
+    rules: Rules,
+    totals: Floats,
+) -> None:
+    packets, starts, (parked, undecided, arcs) = pool.packets, graph.starts, queues
+    for i in range(len(undecided)):
+        start, degree, weighed = starts[i], starts[i + 1] - starts[i], -1
+        while undecided[i, LENGTH]:
+            packet = pop(packets, undecided, i)
+            c, ant = packets[packet, COLUMN], packets[packet, TRAIL] != NO_ANT
+            if not degree or np.isnan(distances[i, c]):
+                push(packets, parked, i, packet)
+                continue
+            if c != weighed:
+                weighed, total = c, 0.0
+                for arc in range(start, start + degree):
+                    weight = pheromones[arc, c]
+                    if rules.weight == BIASED:
+                        weight = max(
+                            weight + distances[i, c] - distances[graph.receivers[arc], c], 0.0
+                        )
+                    elif rules.weight == NET:
+                        weight = max(weight - pheromones[graph.reverse[arc], c], 0.0)
+                    elif rules.weight == ACO:
+                        weight = (
+                            weight**rules.alpha * (1 / max(graph.lengths[arc], 1)) ** rules.beta
+                        )
+                    total += weight
+                    totals[arc - start] = total
+            key = fold(rules.ant_coin if ant else rules.coin, packets[packet, FLOW])
+            key = fold(fold(key, packets[packet, SEQ]), packets[packet, ROUTED])
+            explores = ant and not rules.ants and _fraction(fold(key, 1)) < 0.1
+            if explores or not totals[degree - 1] > 0:
+                hop = int(_fraction(key) * degree)
+            else:
+                hop, mark = 0, _fraction(key) * totals[degree - 1]
+                for k in range(degree - 1):
+                    hop += totals[k] <= mark
+            packets[packet, ROUTED] += 1
+            push(packets, arcs, start + hop, packet)
+
+
+@kernel
+def _deposit(
+    graph: Graph, pool: Pool, pheromones: Floats, home: Ints, now: int, visits: Ints
+) -> None:
+    """The ants that arrived, in order of flow and seq, each once on each arc of its path."""
+    packets, steps = pool.packets, pool.steps
+    for k in range(1, len(home)):  # an insertion sort: there are few
+        ant = home[k]
+        order = (packets[ant, FLOW], packets[ant, SEQ])
+        while k and (packets[home[k - 1], FLOW], packets[home[k - 1], SEQ]) > order:
+            home[k] = home[k - 1]
+            k -= 1
+        home[k] = ant
+    for ant in home:
+        c, step = packets[ant, COLUMN], packets[ant, TRAIL]
+        j = graph.sinks[c]
+        while step != NO_TRAIL:
+            i, step = steps[step, 0], steps[step, 1]
+            for arc in range(graph.starts[i], graph.starts[i + 1]):
+                if graph.receivers[arc] == j and visits[arc] != ant:
+                    visits[arc] = ant
+                    pheromones[arc, c] += 1 / (now - packets[ant, BORN] + 1)
+            j = i
+
+
+@kernel
+def run_forwarding(
+    graph: Graph,
+    pool: Pool,
+    queues: Queues,
+    pheromones: Floats,
+    distances: Floats,
+    rules: Rules,
+    rates: Rates,
+    arrivals: Ints,
+    failed: Flags,
+    first: int,
+) -> int:
+    """Some rounds, and how many: it stops early when the trails may run out of room."""
+    packets, steps, counters, held, lines = (
+        pool.packets,
+        pool.steps,
+        pool.counters,
+        pool.held,
+        queues.arcs,
+    )
+    links, flat = graph.links, pheromones.reshape(-1)
+    arcs, visits = np.empty(len(links), np.int64), np.full(len(links), -1)
+    utility, totals = np.empty(len(links)), np.empty(len(links))
+    best, taken = np.full(len(held), -1), np.empty(len(held), np.int64)
+    home = np.empty(len(packets) if rules.relay else 0, np.int64)
+    for t in range(len(rates)):
+        if rules.relay and counters[STEPS] + counters[PACKETS] + 2 * arrivals[t].sum() > len(steps):
+            return t
+        admit(graph, pool, queues, rules, arrivals[t : t + 1], first + t)
+        _route(graph, pool, queues, pheromones, distances, rules, totals)
+        count = 0
+        for arc in range(len(links)):
+            worth = lines[arc, LENGTH] * rates[t, links[arc]]
+            arcs[count], utility[arc] = arc, worth
+            count += worth > 0
+        if rules.evaporates:
+            for k in range(len(flat)):
+                flat[k] *= 0.998
+
+        arrived = 0
+        for arc in taken[: schedule(graph, arcs, count, utility, best, taken)]:
+            if len(failed) and failed[t, links[arc]]:
+                for c in range(pheromones.shape[1]):
+                    pheromones[arc, c] *= rules.penalty
+                continue
+            i, j = graph.senders[arc], graph.receivers[arc]
+            for _ in range(min(lines[arc, LENGTH], rates[t, links[arc]])):
+                packet = pop(packets, lines, arc)
+                c, real = packets[packet, COLUMN], packets[packet, TRAIL] == NO_ANT
+                packets[packet, HOPS] += 1
+                held[i] -= real
+                if real and not np.isnan(distances[j, c] - distances[i, c]):
+                    counters[COST] += int(distances[j, c] - distances[i, c])
+                elif not real and rules.relay:
+                    steps[counters[STEPS], 0], steps[counters[STEPS], 1] = i, packets[packet, TRAIL]
+                    packets[packet, TRAIL] = counters[STEPS]
+                    counters[STEPS] += 1
+                elif not real:
+                    pheromones[arc, c] += 0.01
+                if j != graph.sinks[c]:
+                    push(packets, queues.undecided, j, packet)
+                    held[j] += real
+                elif real:
+                    deliver(packets, pool.deliveries, counters, packet, first + t)
+                elif rules.relay:
+                    home[arrived] = packet
+                    arrived += 1
+        if arrived:
+            _deposit(graph, pool, pheromones, home[:arrived], first + t, visits)
+    return len(rates)

@@ -1,0 +1,105 @@
+"""A stage as arrays, and the greedy schedule on it."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from antbp.compiled.kernel import kernel
+from coordinator.draws import Floats, Ints
+from coordinator.stage import Adjacency, Stage
+
+
+class Graph(NamedTuple):
+    """Nodes are indices into the run's whole cast. Arcs are sorted by sender and then receiver."""
+
+    starts: Ints  # node i sends on the arcs starts[i]:starts[i + 1]
+    senders: Ints
+    receivers: Ints
+    links: Ints  # the arc's column in the rates
+    reverse: Ints
+    lengths: Ints
+    rival_starts: Ints
+    rivals: Ints
+    sources: Ints  # by flow
+    columns: Ints  # by flow: its destination's place among all destinations
+    sinks: Ints  # by column: the node
+
+
+def graph_of(stage: Stage, cast: Ints, destinations: Ints) -> Graph:
+    arcs = Adjacency.of(len(cast), np.searchsorted(cast, stage.links))
+    rivals = Adjacency.of(len(cast), np.searchsorted(cast, stage.interference))
+    ends = np.array([flow[:2] for flow in stage.flows], np.int64).reshape(-1, 2)
+    return Graph(
+        arcs.starts,
+        arcs.owners,
+        arcs.peers,
+        arcs.pair,
+        np.searchsorted(arcs.owners << 32 | arcs.peers, arcs.peers << 32 | arcs.owners),
+        stage.lengths[arcs.pair],
+        rivals.starts,
+        rivals.peers,
+        np.searchsorted(cast, ends[:, 0]),
+        np.searchsorted(destinations, ends[:, 1]),
+        np.searchsorted(cast, destinations),
+    )
+
+
+def distances_on(graph: Graph, columns: Ints) -> Floats:
+    """B by node and column. NaN stands for no distance, and loses every comparison."""
+    count = len(graph.starts) - 1
+    table = np.full((count, len(graph.sinks)), np.nan)
+    if len(columns):
+        lengths = csr_array(
+            (graph.lengths.astype(float), graph.receivers, graph.starts), (count, count)
+        )
+        table[:, columns] = dijkstra(lengths, indices=graph.sinks[columns]).T
+    table[np.isinf(table)] = np.nan
+    return table
+
+
+@kernel
+def schedule(graph: Graph, arcs: Ints, count: int, utility: Floats, best: Ints, taken: Ints) -> int:
+    """Fill `taken` with the greedy choice among the first `count` of `arcs`, and return how many.
+
+    An arc that beats every rival still standing is one that the sorted greedy takes, so passes of
+    that test need no sorting. `arcs` ascend, which is the order of the tie-break. `best` is
+    scratch by node, all −1 on the way in and out.
+    """
+    senders, receivers = graph.senders, graph.receivers
+    rival_starts, rivals = graph.rival_starts, graph.rivals
+    silenced = np.zeros(len(best), np.bool_)
+    chosen = 0
+    while count:
+        for k in range(count):
+            arc = arcs[k]
+            for node in (senders[arc], receivers[arc]):
+                if best[node] < 0 or utility[arc] > utility[best[node]]:
+                    best[node] = arc
+        for k in range(count):
+            arc = arcs[k]
+            ends = (senders[arc], receivers[arc])
+            if best[ends[0]] != arc or best[ends[1]] != arc:
+                continue
+            wins = True
+            for node in ends:
+                for at in range(rival_starts[node], rival_starts[node + 1]):
+                    other = best[rivals[at]]
+                    if other >= 0 and (-utility[other], other) < (-utility[arc], arc):
+                        wins = False
+            if wins:
+                taken[chosen] = arc
+                chosen += 1
+                for node in ends:
+                    silenced[node] = True
+                    for at in range(rival_starts[node], rival_starts[node + 1]):
+                        silenced[rivals[at]] = True
+        standing = 0
+        for k in range(count):
+            arc = arcs[k]
+            best[senders[arc]] = best[receivers[arc]] = -1
+            arcs[standing] = arc
+            standing += not (silenced[senders[arc]] | silenced[receivers[arc]])
+        count = standing
+    return chosen

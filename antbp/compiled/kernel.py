@@ -1,0 +1,54 @@
+"""How the kernels are compiled and cached. Fast-math stays off: it would change the digests."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from hashlib import sha256
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def _cache_folder() -> str:
+    """One for each version of the sources: Numba misses a change in a function from another file."""
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    base = os.environ.get("NUMBA_CACHE_DIR") or os.path.join(home, "antbp")
+    return os.path.join(base, sha256(sources).hexdigest()[:16])
+
+
+_CACHE = _cache_folder()
+
+
+def kernel(function: F) -> F:
+    config: Any = numba.config
+    theirs, config.CACHE_DIR = config.CACHE_DIR, _CACHE
+    try:
+        return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    except RuntimeError:  # there is nowhere to write a cache
+        return cast(F, numba.njit(nogil=True, error_model="numpy")(function))
+    finally:
+        config.CACHE_DIR = theirs
+
+
+class _Announcer(event.Listener):
+    def __init__(self, say: Callable[[str], None]) -> None:
+        self._say: Callable[[str], None] | None = say
+
+    def on_start(self, event: object) -> None:
+        if self._say:
+            self._say("compiling the kernels, which is needed only the first time")
+        self._say = None
+
+    def on_end(self, event: object) -> None:
+        pass
+
+
+@contextmanager
+def announce_compiling(say: Callable[[str], None]) -> Iterator[None]:
+    with event.install_listener("numba:compile", _Announcer(say)):  # type: ignore[no-untyped-call]
+        yield

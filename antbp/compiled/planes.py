@@ -1,0 +1,131 @@
+"""The state that the kernels work on, and what happens to it when the network changes."""
+
+import numpy as np
+
+from antbp.compiled import backpressure, forwarding
+from antbp.compiled.graph import Graph
+from antbp.compiled.pool import (
+    NO_ANT,
+    PACKETS,
+    TRAIL,
+    members,
+    new_pool,
+    new_queues,
+    splice,
+    with_room,
+)
+from coordinator.channel import Rates
+from coordinator.draws import Flags, Floats, Ints
+from coordinator.scenario import Routing
+
+NO_FAILURES = np.zeros((0, 0), bool)
+
+
+class BackpressurePlane:
+    """Real packets, or with `real` false the counts of a virtual phase."""
+
+    def __init__(
+        self, graph: Graph, distances: Floats, flows: int, routing: Routing, real: bool
+    ) -> None:
+        self.graph, self.distances = graph, distances
+        self.pool = new_pool(len(distances), flows)
+        self.backlog = backpressure.new_backlog(distances)
+        self.crossed = np.zeros((0 if real else len(graph.links), distances.shape[1]))
+        self._queues = new_queues(distances.size if real else 0)
+        everyone, keep = routing.commodity_choice == "all", 1.0 - routing.evaporation
+        self._rules = backpressure.Rules(float(routing.ageing), everyone, keep, real)
+
+    def run(self, rates: Rates, arrivals: Ints, failed: Flags, first: int) -> None:
+        if self._rules.real:
+            self.pool = with_room(self.pool, int(arrivals.sum()))
+        state = self.graph, self.backlog, self.distances, self._rules
+        backpressure.run_backpressure(
+            *state, rates, arrivals, failed, first, self.crossed, self.pool, self._queues
+        )
+
+    def learn(self, distances: Floats) -> None:
+        self.distances = distances
+        self.backlog.heights[:] = distances
+
+    def rewire(self, graph: Graph, left: Ints) -> None:
+        self.graph = graph
+        self.distances[left] = self.backlog.heights[left] = np.nan
+        by_node = self._queues.reshape(*self.distances.shape, 3)
+        for table in (self.backlog.counts, self.backlog.weights, self.backlog.actives, by_node):
+            table[left] = 0
+
+
+class FifoPlane:
+    def __init__(
+        self, graph: Graph, distances: Floats, flows: int, rules: forwarding.Rules
+    ) -> None:
+        self.graph, self.distances, self.rules = graph, distances, rules
+        self.pool = new_pool(len(distances), flows)
+        self.queues = forwarding.Queues(
+            *map(new_queues, (len(distances), len(distances), len(graph.links)))
+        )
+        self.pheromones: Floats = np.zeros((len(graph.links), distances.shape[1]))
+
+    def run(self, rates: Rates, arrivals: Ints, failed: Flags, first: int) -> None:
+        done = 0
+        while done < len(rates):
+            self._make_room(arrivals[done:])
+            state = self.graph, self.pool, self.queues, self.pheromones, self.distances, self.rules
+            done += forwarding.run_forwarding(
+                *state, rates[done:], arrivals[done:], failed[done:], first + done
+            )
+
+    def pause(self, arrivals: Ints, first: int) -> None:
+        self._make_room(arrivals)
+        forwarding.admit(self.graph, self.pool, self.queues, self.rules, arrivals, first)
+
+    def stranded(self) -> tuple[Ints, Ints]:
+        """The node and the row of each real packet. A node's are in the order of its queues."""
+        nodes = np.arange(len(self.distances))
+        owners = nodes, nodes, self.graph.senders
+        rows = np.concatenate(
+            [members(self.pool.packets, *pair) for pair in zip(self.queues, owners, strict=True)]
+        )
+        rows = rows[self.pool.packets[rows[:, 1], TRAIL] == NO_ANT]
+        return rows[:, 0].copy(), self.pool.packets[rows[:, 1]].astype(np.int64)
+
+    def learn(self, distances: Floats) -> None:
+        self.distances = distances
+        self._wake()
+
+    def rewire(self, graph: Graph, left: Ints, epsilon: float, inherit: bool) -> None:
+        """With `inherit`, a new link starts at the mean of its sender's remaining ones."""
+        old, self.graph = self.graph, graph
+        before, after = (g.senders << 32 | g.receivers for g in (old, graph))
+        kept = np.isin(before, after) & ~np.isin(old.senders, left) & ~np.isin(old.receivers, left)
+        places, broken = np.searchsorted(after, before[kept]), np.flatnonzero(~kept)
+        self._wake()
+        splice(
+            self.pool.packets, self.queues.arcs, broken, self.queues.undecided, old.senders[broken]
+        )
+        self.queues.undecided[left], self.distances[left] = 0, np.nan
+
+        arcs, pheromones = (
+            new_queues(len(after)),
+            np.full((len(after), self.distances.shape[1]), epsilon),
+        )
+        if inherit:
+            totals = np.zeros(self.distances.shape)
+            np.add.at(totals, old.senders[kept], self.pheromones[kept])  # in order, unlike a sum
+            remaining = np.bincount(old.senders[kept], minlength=len(totals))[graph.senders]
+            heirs = np.flatnonzero(remaining)
+            pheromones[heirs] = totals[graph.senders[heirs]] / remaining[heirs, None]
+        arcs[places], pheromones[places] = self.queues.arcs[kept], self.pheromones[kept]
+        self.queues, self.pheromones = self.queues._replace(arcs=arcs), pheromones
+
+    def _wake(self) -> None:
+        parked, undecided, arcs = self.queues
+        nodes = np.arange(len(parked))
+        splice(self.pool.packets, undecided, nodes, parked, nodes)
+        self.queues = forwarding.Queues(undecided, parked, arcs)
+
+    def _make_room(self, arrivals: Ints) -> None:
+        new = int(arrivals.sum())
+        new += new // 100 + arrivals.shape[1]  # probes
+        steps = int(self.pool.counters[PACKETS]) + 2 * new if self.rules.relay else 0
+        self.pool = with_room(self.pool, new, steps)

@@ -1,0 +1,114 @@
+"""Packets as rows of one table, and FIFO queues as lists linked through it."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from antbp.compiled.kernel import kernel
+from coordinator.draws import Ints
+
+Table = NDArray[np.int32]
+
+FLOW, SEQ, COLUMN, BORN, HOPS, ROUTED, TRAIL, NEXT = range(8)  # of a packet
+NO_ANT, NO_TRAIL = -2, -1
+HEAD, TAIL, LENGTH = range(3)  # of a queue
+PACKETS, STEPS, DELIVERED, COST = range(4)  # of `Pool.counters`
+
+
+class Pool(NamedTuple):
+    packets: Table
+    steps: Table  # of the ants' trails: a node, and the step before
+    deliveries: Ints  # flow, seq, slot, hops
+    counters: Ints
+    seqs: Ints  # the next, by flow
+    held: Ints  # real packets, by node
+
+
+def new_pool(nodes: int, flows: int) -> Pool:
+    tables = np.empty((0, 8), np.int32), np.empty((0, 2), np.int32), np.empty((0, 4), np.int64)
+    return Pool(
+        *tables, np.zeros(4, np.int64), np.zeros(flows, np.int64), np.zeros(nodes, np.int64)
+    )
+
+
+def with_room(pool: Pool, packets: int, steps: int = 0) -> Pool:
+    """Room for more packets, for all of them to arrive, and for more steps of trails."""
+    total = int(pool.counters[PACKETS]) + packets
+    needs = {"packets": total, "deliveries": total, "steps": int(pool.counters[STEPS]) + steps}
+    for name, rows in needs.items():
+        table = getattr(pool, name)
+        if len(table) < rows:
+            larger = np.empty((2 * rows, table.shape[1]), table.dtype)
+            larger[: len(table)] = table
+            pool = pool._replace(**{name: larger})
+    return pool
+
+
+def new_queues(count: int) -> Ints:
+    return np.zeros((count, 3), np.int64)
+
+
+@kernel
+def create(
+    packets: Table, counters: Ints, flow: int, seq: int, column: int, now: int, trail: int
+) -> int:
+    packet = counters[PACKETS]
+    counters[PACKETS] += 1
+    packets[packet, FLOW], packets[packet, SEQ], packets[packet, COLUMN] = flow, seq, column
+    packets[packet, BORN], packets[packet, TRAIL] = now, trail
+    packets[packet, HOPS] = packets[packet, ROUTED] = 0
+    return int(packet)
+
+
+@kernel
+def push(packets: Table, queues: Ints, queue: int, packet: int) -> None:
+    if queues[queue, LENGTH]:
+        packets[queues[queue, TAIL], NEXT] = packet
+    else:
+        queues[queue, HEAD] = packet
+    queues[queue, TAIL] = packet
+    queues[queue, LENGTH] += 1
+
+
+@kernel
+def pop(packets: Table, queues: Ints, queue: int) -> int:
+    packet = queues[queue, HEAD]
+    queues[queue, HEAD] = packets[packet, NEXT]
+    queues[queue, LENGTH] -= 1
+    return int(packet)
+
+
+@kernel
+def deliver(packets: Table, deliveries: Ints, counters: Ints, packet: int, now: int) -> None:
+    row = counters[DELIVERED]
+    counters[DELIVERED] += 1
+    deliveries[row, 0], deliveries[row, 1] = packets[packet, FLOW], packets[packet, SEQ]
+    deliveries[row, 2], deliveries[row, 3] = now, packets[packet, HOPS]
+
+
+@kernel
+def splice(packets: Table, sources: Ints, origins: Ints, targets: Ints, places: Ints) -> None:
+    """Move each of some queues, whole, to the back of another."""
+    for k in range(len(origins)):
+        origin, place = origins[k], places[k]
+        length = sources[origin, LENGTH]
+        if length:
+            push(packets, targets, place, sources[origin, HEAD])
+            targets[place, TAIL] = sources[origin, TAIL]
+            targets[place, LENGTH] += length - 1
+            sources[origin, LENGTH] = 0
+
+
+@kernel
+def members(packets: Table, queues: Ints, owners: Ints) -> Ints:
+    """Rows of (owner, packet) for all that is in the queues, in order."""
+    rows = np.empty((queues[:, LENGTH].sum(), 2), np.int64)
+    row = 0
+    for queue in range(len(queues)):
+        packet = queues[queue, HEAD]
+        for _ in range(queues[queue, LENGTH]):
+            rows[row, 0], rows[row, 1] = owners[queue], packet
+            packet = packets[packet, NEXT]
+            row += 1
+    return rows

@@ -1,0 +1,189 @@
+"""One run of a built-in scheme on the kernels."""
+
+from collections import OrderedDict
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from antbp.compiled import backpressure, forwarding
+from antbp.compiled.graph import distances_on, graph_of
+from antbp.compiled.planes import NO_FAILURES, BackpressurePlane, FifoPlane
+from antbp.compiled.pool import COLUMN, COST, DELIVERED, with_room
+from coordinator.draws import Floats, Ints, fold
+from coordinator.ledger import Ledger
+from coordinator.stage import Stage
+from coordinator.traffic import virtual_twins
+from coordinator.world import World
+
+Watch = Callable[[str, int, int], None]  # the phase, the rounds done, and how many there are
+
+# Each scheme's weight of a neighbour: while learning by ants, and in the data phase.
+_WEIGHTS = {
+    "ant-bp": (None, forwarding.PHEROMONE),
+    "ant-bp-mirror": (None, forwarding.PHEROMONE),
+    "ant-bp-novirt": (None, forwarding.PHEROMONE),
+    "ant-baseline": (forwarding.BIASED, forwarding.NET),
+    "ant-ideal": (forwarding.BIASED, forwarding.NET),
+    "aco": (forwarding.ACO, forwarding.ACO),
+}
+_CHUNK = 100_000  # rates drawn at a time, which stay within the processor's cache
+_REMEMBERED, _SMALL = 16, 200_000  # first learning phases, and the most pheromones of one
+_learned: OrderedDict[object, Floats] = OrderedDict()
+
+
+class Simulation:
+    def __init__(self, world: World, ledger: Ledger, watch: Watch) -> None:
+        self._world, self._ledger, self._watch = world, ledger, watch
+        self._routing = world.scenario.routing
+        self._scheme = self._routing.scheme
+        self._relay = self._scheme in ("ant-ideal", "aco")
+        self._shape = "mirror" if self._scheme == "ant-bp-mirror" else "streams"
+        self._cast = np.array(sorted(world.names.ids), np.int64)
+        self._destinations = np.unique(np.array([f.destination for f in world.flows], np.int64))
+        self._plane: BackpressurePlane | FifoPlane
+        self._lost = 0
+
+    def run(self) -> None:
+        stages = self._world.stages()
+        stage, slot = next(stages), 0
+        self._start(stage)
+        for following in stages:
+            self._play(stage, slot, following.slot)
+            stage, slot = following, following.slot
+            self._change(stage)
+        self._play(stage, slot, self._world.scenario.slots)
+
+    def _start(self, stage: Stage) -> None:
+        graph, flows = graph_of(stage, self._cast, self._destinations), len(self._world.flows)
+        unknown = np.full((len(self._cast), len(self._destinations)), np.nan)
+        if self._scheme == "sp-bp":
+            self._plane = BackpressurePlane(graph, unknown, flows, self._routing, real=True)
+        else:
+            self._plane = FifoPlane(
+                graph, unknown, flows, self._rules(_WEIGHTS[self._scheme][1], None)
+            )
+        self._learn(stage, 0)
+
+    def _change(self, stage: Stage) -> None:
+        plane, graph = self._plane, graph_of(stage, self._cast, self._destinations)
+        left = np.searchsorted(self._cast, np.array(sorted(stage.left), np.int64))
+        self._lost += int(plane.pool.held[left].sum())
+        plane.pool.held[left] = 0
+        novirt = self._scheme == "ant-bp-novirt"
+        if isinstance(plane, FifoPlane):
+            plane.rewire(graph, left, float(self._routing.epsilon), novirt)
+        else:
+            plane.rewire(graph, left)
+        if stage.last_update == stage.slot and not novirt:
+            self._learn(stage, stage.slot)
+
+    def _play(self, stage: Stage, start: int, stop: int) -> None:
+        world, plane, arrivals = self._world, self._plane, self._world.arrivals(stage)
+        resume = start
+        if stage.last_update is not None and self._scheme not in ("sp-bp", "ant-bp-novirt"):
+            resume = min(max(stage.last_update + self._routing.update_pause, start), stop)
+        for slots in (*_chunks(stage, start, resume), *_chunks(stage, resume, stop)):
+            counts = np.ascontiguousarray(arrivals.counts(slots))
+            if slots.start < resume and isinstance(plane, FifoPlane):
+                plane.pause(counts, slots.start)
+            else:
+                failed = world.failures.draw(stage.links, slots)
+                failed = NO_FAILURES if failed is None else np.ascontiguousarray(failed)
+                plane.run(world.rates(stage, slots), counts, failed, slots.start)
+            _, _, deliveries, counters, _, held = plane.pool
+            arrived = deliveries[: counters[DELIVERED]].copy()
+            self._ledger.enter(counts, arrived, int(held.sum()), self._lost, int(counters[COST]))
+            self._lost = counters[DELIVERED] = counters[COST] = 0
+            self._watch("slots", slots.stop, world.scenario.slots)
+
+    def _learn(self, stage: Stage, slot: int) -> None:
+        plane = self._plane
+        columns = np.searchsorted(
+            self._destinations, np.array(sorted(stage.destinations), np.int64)
+        )
+        plane.learn(distances_on(plane.graph, columns))
+        if not isinstance(plane, FifoPlane):
+            return
+        key = None if slot or plane.pheromones.size > _SMALL else self._learning_key(stage)
+        if key in _learned:
+            plane.pheromones = _learned[key].copy()
+        else:
+            plane.pheromones = self._virtual_phase(plane, stage, slot)
+            if key:
+                _learned[key] = plane.pheromones.copy()
+                if len(_learned) > _REMEMBERED:
+                    _learned.popitem(last=False)
+        graph = plane.graph
+        known = ~np.isnan(plane.distances[graph.senders])
+        arcs, columns = np.nonzero((plane.pheromones > self._routing.epsilon) & known)
+        rows = [
+            self._cast[graph.senders[arcs]],
+            self._cast[graph.receivers[arcs]],
+            self._destinations[columns],
+        ]
+        self._ledger.pheromones[slot] = np.stack(rows, axis=1), plane.pheromones[arcs, columns]
+
+    def _learning_key(self, stage: Stage) -> object:
+        """All that the first learning phase depends on."""
+        scenario = self._world.scenario
+        arrays = (
+            self._world.root,
+            self._cast,
+            self._destinations,
+            stage.nodes,
+            stage.links,
+            stage.means,
+            stage.interference,
+        )
+        twins = virtual_twins(scenario, stage.flows, self._shape)
+        routing = scenario.routing.model_copy(update={"virtual_loads": None})  # it is in the twins
+        return (
+            *(array.tobytes() for array in arrays),
+            twins,
+            routing,
+            scenario.channel,
+            scenario.traffic.process,
+        )
+
+    def _virtual_phase(self, data: FifoPlane, stage: Stage, slot: int) -> Floats:
+        nodes, originals = data.stranded()
+        setting = data.graph, data.distances, len(stage.flows)
+        weight = _WEIGHTS[self._scheme][0]
+        if weight is None:
+            counts = BackpressurePlane(*setting, self._routing, real=False)
+            backpressure.add_each(counts.backlog, nodes, originals[:, COLUMN].copy())
+            self._run_steps(counts, stage, slot)
+            net: Floats = np.maximum(counts.crossed - counts.crossed[data.graph.reverse], 0.0)
+            return net + self._routing.epsilon
+        ants = FifoPlane(*setting, self._rules(weight, slot))
+        ants.pheromones[:] = 1.3
+        ants.pool = with_room(ants.pool, len(nodes))
+        forwarding.admit_stranded(ants.pool, ants.queues, nodes, originals)
+        self._run_steps(ants, stage, slot)
+        return ants.pheromones
+
+    def _run_steps(self, plane: BackpressurePlane | FifoPlane, stage: Stage, slot: int) -> None:
+        arrivals = self._world.virtual_arrivals(stage, self._shape, slot)
+        for steps in _chunks(stage, 0, self._routing.virtual_steps):
+            counts: Ints = np.ascontiguousarray(arrivals.counts(steps))
+            plane.run(self._world.rates(stage, steps, slot), counts, NO_FAILURES, steps.start)
+            self._watch("virtual steps", steps.stop, self._routing.virtual_steps)
+
+    def _rules(self, weight: int, learning_at: int | None) -> forwarding.Rules:
+        routing, coin, ants = self._routing, self._world.coin, learning_at is not None
+        return forwarding.Rules(
+            weight=weight,
+            ants=ants,
+            relay=self._relay,
+            evaporates=ants or self._relay,
+            penalty=1.0 - routing.failure_decay,
+            alpha=float(routing.alpha),
+            beta=float(routing.beta),
+            coin=np.uint64(coin),
+            ant_coin=fold(coin, -1 if learning_at is None else learning_at)[0],
+        )
+
+
+def _chunks(stage: Stage, start: int, stop: int) -> Iterator[range]:
+    size = max(_CHUNK // (len(stage.links) + len(stage.flows) + 1), 16) // 4 * 4
+    return (range(first, min(first + size, stop)) for first in range(start, stop, size))

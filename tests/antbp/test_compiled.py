@@ -1,0 +1,96 @@
+"""The kernels and the agents share no logic, so each checks the other."""
+
+import os
+import sys
+
+import numpy as np
+import pytest
+
+import antbp
+from antbp import compiled
+from antbp.engines import memory
+from antbp.own_schemes import SchemeCode
+from coordinator.loading import load_scenario
+from coordinator.world import World
+from node_agent.schemes import BUILT_IN
+from tests.random_scenarios import random_scenario
+from tests.support import ROOT, cli, refusal
+
+
+def outcome(world, ledger):
+    tables = {
+        slot: (keys.tolist(), levels.tolist()) for slot, (keys, levels) in ledger.pheromones.items()
+    }
+    return ledger.packets(world.flows).digest(), ledger.cost, ledger.lost, ledger.queued, tables
+
+
+def compare(scenario):
+    plain, fast = World(scenario), compiled.world_of(scenario)
+    expected = outcome(plain, memory.simulate(plain, SchemeCode(scenario.routing.scheme)))
+    assert outcome(fast, compiled.simulate(fast)) == expected
+
+
+@pytest.mark.parametrize("first", range(0, 240, 40))
+def test_the_same_packets_and_pheromones_as_the_agents(first):
+    for seed in range(first, first + 40):
+        print("seed", seed)
+        compare(load_scenario(random_scenario(seed)))
+
+
+@pytest.mark.parametrize("scheme", ["ant-bp", "sp-bp", "aco"])
+def test_links_so_slow_that_their_length_is_zero(scheme):
+    compare(
+        load_scenario(
+            "small", {"channel.mean_rate": [0.1, 0.6], "routing.scheme": scheme, "slots": 60}
+        )
+    )
+
+
+def test_a_remembered_learning_phase_is_used_only_where_it_is_the_same():
+    changes = {
+        "traffic.bursty_load": 7,
+        "traffic.streaming_load": 7,
+        "traffic.process": "constant",
+        "channel.sigma": 1,
+        "routing.virtual_loads": [5, 5],
+        "routing.ageing": 1.1,
+        "topology.interference_range": 1,
+        "seed": 2,
+    }
+    for key, value in [("slots", 30), *changes.items()]:
+        compare(load_scenario("small", {"slots": 30, "routing.virtual_steps": 30, key: value}))
+
+
+def test_the_fast_count_of_components_is_the_plain_one():
+    for seed in range(50):
+        points = np.random.RandomState(seed).uniform(0, 6, (seed, 2))
+        assert compiled._count_components(points, 1.0) == compiled.count_components(points, 1.0)
+
+
+@pytest.mark.long
+def test_it_says_compiling_the_first_time_only(tmp_path):
+    fresh = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    assert "compiling" in cli("run", "small", "--engine", "compiled", env=fresh).stderr
+    assert "compiling" not in cli("run", "small", "--engine", "compiled", env=fresh).stderr
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("scheme", BUILT_IN)
+def test_a_hundred_nodes_over_mqtt(scheme):
+    overrides = {"routing.scheme": scheme}
+    digests = {
+        antbp.run(overrides=overrides, engine=engine).digest for engine in ("mqtt", "compiled")
+    }
+    assert len(digests) == 1
+
+
+def test_a_users_scheme_is_told_which_engines_run_it():
+    assert "--engine memory" in refusal(
+        "run", ROOT / "examples" / "shortest-path.toml", "--engine", "compiled"
+    )
+
+
+def test_a_missing_extra_names_the_install_command(monkeypatch):
+    monkeypatch.setitem(sys.modules, "numba", None)
+    with pytest.raises(antbp.InputError, match=r"pip install 'antbp\[compiled\]'"):
+        antbp.run("small", engine="compiled")
