@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from antbp.running import Result, run
+    from antbp.sweeps.sweeping import SweepResult, sweep
     from coordinator.errors import InputError, RunError
     from node_agent.queues import Packet
     from node_agent.schemes.base import Scheme
 
-__all__ = ["InputError", "Packet", "Result", "RunError", "Scheme", "run"]
+__all__ = ["InputError", "Packet", "Result", "RunError", "Scheme", "SweepResult", "run", "sweep"]
 
 # Imported on first use: an agent that needs only `Scheme` must not load NumPy.
 _HOMES = {
@@ -18,7 +19,9 @@ _HOMES = {
     "Result": "antbp.running",
     "RunError": "coordinator.errors",
     "Scheme": "node_agent.schemes.base",
+    "SweepResult": "antbp.sweeps.sweeping",
     "run": "antbp.running",
+    "sweep": "antbp.sweeps.sweeping",
 }
 
 

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from antbp.cli import history, scenarios
+from antbp.cli import history, scenarios, studies
 from antbp.progress import say
 from coordinator.errors import InputError, RunError
 
@@ -22,6 +22,8 @@ app.command()(scenarios.inspect)
 app.command()(history.logs)
 app.command()(history.trace)
 app.command()(history.audit)
+app.command()(studies.sweep)
+app.command()(studies.paper)
 
 
 @app.command()

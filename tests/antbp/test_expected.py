@@ -1,10 +1,17 @@
 """Our means against those of an independent model."""
 
 import math
+from pathlib import Path
 from statistics import mean, stdev
 
 import pytest
 
+from antbp.progress import Lines
+from antbp.sweeps.dispatch import complete
+from antbp.sweeps.estimates import estimate, samples
+from antbp.sweeps.grid import Grid
+from antbp.sweeps.store import Store
+from coordinator.loading import parse_settings
 from tests.support import DATA, in_memory, rows_of
 
 NETWORKS = [500, 502, 505, 508, 510, 512, 514, 515, 516, 517]
@@ -38,3 +45,31 @@ def test_the_agents_default_means(scheme):
         ours, stderr = mean(values), stdev(values) / math.sqrt(len(values))
         print(f"{scheme} {row['metric']}: {ours:.4g} ± {stderr:.2g}, expected {row['mean']}")
         assert agree(row, ours, stderr)
+
+
+@pytest.mark.long
+def test_every_expected_row():
+    def case(row):
+        return row["preset"], row["set"], row["scheme"]
+
+    points = {
+        (preset, settings, scheme): Grid(
+            preset, parse_settings(settings.split()), 10, 10, "compiled"
+        ).point({"routing.scheme": scheme})
+        for preset, settings, scheme in dict.fromkeys(map(case, EXPECTED))
+    }
+    assert all(sorted({net for net, _ in p.instances}) == NETWORKS for p in points.values())
+    store = Store(Path())
+    complete(list(points.values()), store, None, None, Lines())
+    assert not {outcome.reason for outcome in store.outcomes.values()} - {""}
+    disagreements = 0
+    for row in EXPECTED:
+        ours = estimate(samples(points[case(row)], store.outcomes)[row["metric"]].values())
+        if not agree(row, ours.mean, ours.stderr):
+            disagreements += 1
+            print(
+                f"{' '.join(case(row))} {row['metric']}: {ours.mean:.4g} ± {ours.stderr:.2g}, "
+                f"expected {row['mean']} ± {row['stderr']}"
+            )
+    print(f"{len(EXPECTED) - disagreements} of {len(EXPECTED)} rows agree")
+    assert not disagreements

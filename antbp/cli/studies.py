@@ -1,0 +1,125 @@
+"""The commands that make many runs: `sweep` and `paper`."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import groupby
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from antbp.cli.shared import ScenarioName, Settings, overrides, show
+from antbp.extras import require_extra
+from antbp.progress import say
+from coordinator.errors import RunError
+
+Out = Annotated[
+    Path, Option(metavar="DIR", help="The folder for the results. The same command resumes it.")
+]
+Workers = Annotated[
+    int | None, Option(metavar="N", help="Processes on this machine. [default: one for each core]")
+]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="A running Dask scheduler to use instead.")
+]
+_SHOWN = ("goodput", "streaming.latency", "bursty.latency")
+
+
+def sweep(
+    out: Out,
+    scenario: ScenarioName = "default",
+    vary: Annotated[
+        list[str] | None,
+        Option(metavar="KEY=A,B", help="A key and its values. Repeat it for a grid."),
+    ] = None,
+    settings: Settings = None,
+    seed: Annotated[int | None, Option(metavar="N", help="The first seed.")] = None,
+    topologies: Annotated[
+        int | None,
+        Option(metavar="N", help="Drawn networks; the first ten are the authors'. [default: 10]"),
+    ] = None,
+    seeds: Annotated[
+        int | None, Option(metavar="N", help="Seeds on each network. [default: 10]")
+    ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    engine: Annotated[
+        str | None,
+        Option(metavar="NAME", help="compiled or memory. [default: compiled where it can]"),
+    ] = None,
+) -> None:
+    """Run a grid of scenarios on many networks and seeds."""
+    from antbp.sweeps import sweeping
+    from antbp.sweeps.vary import parse_vary
+
+    with _saying_interrupts():
+        result = sweeping.sweep(
+            scenario,
+            vary=parse_vary(vary or ()),
+            out=out,
+            overrides=overrides(settings, seed),
+            topologies=topologies,
+            seeds=seeds,
+            workers=workers,
+            scheduler=scheduler,
+            engine=engine,
+            progress=True,
+        )
+    show([*_means_table(result.summary), f"runs    {len(result.runs):,}", f"folder  {out}"])
+    _fail_for([row["reason"] for row in result.failed], out / "runs.csv")
+
+
+def paper(
+    out: Out,
+    quick: Annotated[
+        bool, Option("--quick", help="Use 2 networks × 2 seeds, and not 10 × 10.")
+    ] = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Run every experiment of the paper, and compare the results."""
+    require_extra("studies", "antbp paper")
+    with _saying_interrupts():
+        from antbp.paper.page import verdicts
+        from antbp.paper.reproduce import PAGE, reproduce
+
+        compared, reasons = reproduce(out, quick, workers, scheduler)
+    caution = ["This was a quick run, with too few instances to trust a verdict."] * quick
+    show([*caution, *verdicts(compared), "", f"page  {out / PAGE}"])
+    _fail_for(reasons, out / "*-runs.csv")
+
+
+@contextmanager
+def _saying_interrupts() -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt as interrupt:
+        say(f"interrupted; {interrupt}" if str(interrupt) else "interrupted")
+        raise
+
+
+def _fail_for(reasons: Sequence[str], table: Path) -> None:
+    if reasons:
+        raise RunError(
+            f"{len(reasons):,} of the runs failed, and {table} says why. The first:\n{reasons[0]}"
+        )
+
+
+def _means_table(summary: Sequence[dict[str, Any]]) -> Iterator[str]:
+    from antbp.sweeps.vary import as_text
+
+    if not summary:
+        return
+    keys = list(summary[0])[: list(summary[0]).index("metric")]
+    lines = [[*keys, *_SHOWN]]
+    for labels, rows in groupby(summary, lambda row: [as_text(row[key]) for key in keys]):
+        means = {
+            row["metric"]: f"{row['mean']:.2f}"
+            + ("" if row["stderr"] is None else f" ± {row['stderr']:.2f}")
+            for row in rows
+        }
+        lines.append([*labels, *(means.get(metric, "-") for metric in _SHOWN)])
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        yield "  ".join(map(str.ljust, line, widths)).rstrip()
+    yield ""

@@ -1,0 +1,50 @@
+"""The grids of the paper's five experiments."""
+
+from dataclasses import replace
+from itertools import product
+
+from antbp.paper.mobility import measure
+from antbp.sweeps.grid import SCHEME, Grid, Point
+
+STREAMING, BURSTY = "traffic.streaming_load", "traffic.bursty_load"
+VIRTUAL, MODEL, MOBILE = "routing.virtual_loads", "failures.model", "mobility.nodes"
+
+FIVE = ("ant-bp", "ant-bp-mirror", "sp-bp", "ant-baseline", "ant-ideal")
+FOUR = tuple(scheme for scheme in FIVE if scheme != "ant-bp-mirror")
+MOBILE_FIVE = (*FOUR, "ant-bp-novirt")
+BURSTY_LOADS = (0.5, *range(1, 11))
+STREAMING_LOADS = (0.5, *range(1, 13))
+ESTIMATES = ([1, 1], [1, 10])
+ERRORS = (0.5, 1, 2)  # real loads, as multiples of the estimated ones
+MODELS = ("all-links", "bw-persist", "local-persist")
+MOBILE_NODES = tuple(range(10, 61, 10))
+
+
+def experiments(topologies: int, seeds: int) -> dict[str, list[Point]]:
+    def grid(preset: str, overrides: dict[str, float]) -> Grid:
+        return Grid(preset, overrides, topologies, seeds)
+
+    published, moving = grid("published", {}), grid("mobility", {})
+    return {
+        "mixed": grid("published", {STREAMING: 2}).points({BURSTY: BURSTY_LOADS, SCHEME: FIVE}),
+        "estimates": [
+            _misjudged(published, *choice) for choice in product(ESTIMATES, ERRORS, FIVE)
+        ],
+        "goodput": grid("published", {"traffic.bursty_share": 0}).points(
+            {STREAMING: STREAMING_LOADS, SCHEME: FOUR}
+        ),
+        "failures": grid("published", {STREAMING: 1}).points(
+            {MODEL: MODELS, BURSTY: BURSTY_LOADS, SCHEME: FIVE}
+        ),
+        "mobility": [
+            moving.point({MOBILE: nodes, SCHEME: scheme}, measure)
+            for nodes, scheme in product(MOBILE_NODES, MOBILE_FIVE)
+        ],
+    }
+
+
+def _misjudged(grid: Grid, virtual: list[int], error: float, scheme: str) -> Point:
+    real = {STREAMING: virtual[0] * error, BURSTY: virtual[1] * error, SCHEME: scheme}
+    labels = {VIRTUAL: virtual, **real}
+    # SP-BP learns nothing, so without the estimate its runs can be those of another experiment.
+    return replace(grid.point(real if scheme == "sp-bp" else labels), labels=labels)

@@ -1,0 +1,43 @@
+"""The page that sets each printed number beside ours."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from antbp.paper.figures import Plate
+from antbp.paper.printed import RULE, Comparison
+
+
+def verdicts(comparisons: Sequence[Comparison]) -> Iterator[str]:
+    groups: dict[str, list[str]] = {"Reproduces": [], "In part": [], "Does not reproduce": []}
+    for figure, members in groupby(comparisons, lambda row: row.figure):
+        rows = list(members)
+        missed = [row.case for row in rows if not row.reproduces]
+        if 0 < len(missed) < len(rows):
+            groups["In part"].append(f"{figure} (not {', '.join(missed)})")
+        else:
+            groups["Does not reproduce" if missed else "Reproduces"].append(figure)
+    good = sum(row.reproduces for row in comparisons)
+    yield f"{good} of the paper's {len(comparisons)} results reproduce."
+    for verdict, figures in groups.items():
+        if figures:
+            yield from ("", f"{verdict}:", "", *(f"- {figure}" for figure in figures))
+
+
+def page(comparisons: Sequence[Comparison], plates: Sequence[Plate], note: str) -> str:
+    lines = ["# The paper's results beside ours", "", f"{note}.", "", RULE, ""]
+    lines += [*verdicts(comparisons), "", "## The numbers", ""]
+    lines += ["| result | case | paper | ours ± standard error | reproduces |", "|---" * 5 + "|"]
+    for figure, rows in groupby(comparisons, lambda row: row.figure):
+        for number, row in enumerate(rows):
+            cells = row.case, row.paper, _ours(row), "yes" if row.reproduces else "**no**"
+            lines.append(f"| {'' if number else figure} | {' | '.join(map(str, cells))} |")
+    for plate in plates:
+        lines += ["", f"## {plate.title}", "", f"![{plate.title}]({plate.name}.png)"]
+    return "\n".join(lines) + "\n"
+
+
+def _ours(row: Comparison) -> str:
+    if row.ours is None:
+        return "none"
+    places = 3 if abs(row.ours) < 2 else 1
+    return f"{row.ours:.{places}f}" + ("" if row.stderr is None else f" ± {row.stderr:.{places}f}")

@@ -1,0 +1,54 @@
+"""Packs runs into tasks, so that those which share a walk or a learning phase are neighbours."""
+
+from collections import defaultdict
+from collections.abc import Container, Iterator, Sequence
+from itertools import groupby
+
+from antbp.sweeps.grid import Instance, Point
+from antbp.sweeps.task import Batch
+
+# In node-slots: 66 default runs, or a few seconds, which is all that an interruption loses.
+_WORK = 6_600_000
+
+
+def pack(points: Sequence[Point], done: Container[str], workers: int) -> Iterator[Batch]:
+    kin = {point: _kin(point) for point in points}
+    waiting: dict[Instance, dict[str, Point]] = defaultdict(dict)
+    for point in sorted(points, key=lambda p: (kin[p], p.recipe.scenario.traffic.bursty_load)):
+        for instance in point.instances:
+            if (run := point.run_id(instance)) not in done:
+                waiting[instance].setdefault(run, point)
+    left = sum(map(len, waiting.values()))
+    for instance, runs in waiting.items():
+        batch, work = Batch(instance, {}), 0
+        for _, family in groupby(runs.items(), lambda item: kin[item[1]]):
+            members = list(family)
+            # Rather than split a family, begin a new batch.
+            needed = len(members) * _work(members[0][1])
+            for run, point in members:
+                # Batches shrink towards the end, so that the workers finish together.
+                fair = len(batch.recipes) * 2 * workers < left
+                if batch.recipes and (work + needed > _WORK or not fair):
+                    yield batch
+                    left -= len(batch.recipes)
+                    batch, work = Batch(instance, {}), 0
+                batch.recipes[run] = point.recipe
+                needed = _work(point)
+                work += needed
+        yield batch
+        left -= len(batch.recipes)
+
+
+def _kin(point: Point) -> tuple[str, str]:
+    scenario = point.recipe.scenario
+    rest = scenario.model_dump(exclude={"failures"})
+    del rest["traffic"]["bursty_load"], rest["routing"]["scheme"]
+    return repr(rest), scenario.routing.scheme
+
+
+def _work(point: Point) -> int:
+    if point.recipe.engine != "compiled":
+        return _WORK
+    scenario = point.recipe.scenario
+    nodes = scenario.topology.nodes if scenario.drawn else 100
+    return max(int(scenario.slots * nodes), _WORK // 200)

@@ -1,0 +1,115 @@
+"""Draws panels of means with their 95% confidence intervals."""
+
+import io
+import math
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from textwrap import fill
+from typing import NamedTuple
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from antbp.files import replace_file
+from antbp.sweeps.estimates import Estimate
+from antbp.sweeps.palette import Look
+from coordinator.errors import printable
+
+
+class Curve(NamedTuple):
+    look: Look
+    xs: Sequence[float]
+    ys: Sequence[Estimate | None]
+    dashed: bool = False
+
+
+@dataclass(frozen=True)
+class Panel:
+    x_label: str
+    y_label: str
+    curves: Sequence[Curve]
+    title: str = ""
+    categories: Sequence[str] = ()  # names for x = 0, 1, …, which no line then joins
+    logarithmic: bool = False
+    marks: Sequence[tuple[float, str]] = ()  # named places on the x axis
+
+
+def draw(
+    paths: Iterable[Path], panels: Sequence[Panel], columns: int, title: str, note: str
+) -> None:
+    columns = min(columns, len(panels))
+    rows, width = math.ceil(len(panels) / columns), max(4.3 * columns, 6.8)
+    # Labels hold users' text, in which a $ is no formula and a glyph may be missing.
+    plain = matplotlib.rc_context(
+        {"text.parse_math": False, "text.usetex": False, "axes.formatter.useoffset": False}
+    )
+    with plain, warnings.catch_warnings(action="ignore", category=UserWarning):
+        figure = Figure(figsize=(width, max(3.1 * rows, 3.5) + 1.1), layout="constrained")
+        legend = {}
+        for number, panel in enumerate(panels, 1):
+            axes = figure.add_subplot(rows, columns, number)
+            _draw_panel(axes, panel)
+            legend.update({_short(line.get_label()): line for line in axes.get_lines()})
+        names = [name for name in legend if not name.startswith("_child")]
+        figure.suptitle(f"{fill(printable(title), int(width * 10))}\n{note}", fontsize=11)
+        figure.legend(
+            [legend[name] for name in names],
+            names,
+            loc="outside lower center",
+            ncols=max(min(len(names), int(width / 1.6)), 1),
+            frameon=False,
+        )
+        for path in paths:
+            image = io.BytesIO()
+            figure.savefig(image, format=path.suffix[1:], dpi=120)
+            replace_file(path, image.getvalue())
+
+
+def _draw_panel(axes: Axes, panel: Panel) -> None:
+    for number, curve in enumerate(panel.curves):
+        name, colour, marker = curve.look
+        xs = np.array(curve.xs, float)
+        means = np.array([y.mean if y else math.nan for y in curve.ys])
+        margins = np.array([(y and y.margin) or 0.0 for y in curve.ys])
+        line = "--" if curve.dashed else "-"
+        if panel.categories:
+            line = "none"
+            xs += 0.6 * ((number + 0.5) / len(panel.curves) - 0.5)
+            axes.vlines(xs, means - margins, means + margins, colors=colour)
+        size = 3 if len(xs) > 20 else 5
+        axes.plot(xs, means, color=colour, marker=marker, ms=size, ls=line, lw=1.4, label=name)
+        if not panel.categories:
+            # On a logarithmic axis a band that reaches zero would have no end.
+            lows = np.maximum(means - margins, means / 3) if panel.logarithmic else means - margins
+            axes.fill_between(xs, lows, means + margins, color=colour, alpha=0.15, lw=0)
+    if panel.categories:
+        names = [_short(name) for name in panel.categories]
+        slanted = sum(map(len, names)) > 40
+        axes.set_xticks(
+            range(len(names)), names, rotation=30 * slanted, ha="right" if slanted else "center"
+        )
+        axes.set_xlim(-0.5, len(names) - 0.5)
+    if panel.logarithmic:
+        axes.set_yscale("log")
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        axes.yaxis.set_minor_formatter(NullFormatter())
+    for index, (x, name) in enumerate(panel.marks):
+        axes.axvline(x, color="#555555", ls=":", lw=1)
+        side = "left" if index else "right"
+        axes.text(x, 1.01, name, transform=axes.get_xaxis_transform(), ha=side, fontsize=8)
+    axes.set_xlabel(_short(panel.x_label))
+    axes.set_ylabel(panel.y_label)
+    axes.set_title(fill(printable(panel.title)[:200], 50), fontsize=10)
+    axes.grid(alpha=0.25)
+    axes.spines[["top", "right"]].set_visible(False)
+
+
+def _short(label: object) -> str:
+    text = printable(str(label))
+    return text if len(text) <= 48 else f"{text[:22]}…{text[-25:]}"

@@ -1,0 +1,118 @@
+"""Keeps a cluster's workers busy, and saves what they send back."""
+
+import os
+import queue
+import threading
+import time
+from collections import deque
+from collections.abc import Sequence
+from concurrent.futures import CancelledError
+from typing import Any
+
+from distributed import KilledWorker
+
+from antbp.interrupts import polite_interrupts
+from antbp.progress import Progress
+from antbp.sweeps.batches import pack
+from antbp.sweeps.cluster import Cluster, connect
+from antbp.sweeps.grid import Point
+from antbp.sweeps.store import Store
+from antbp.sweeps.task import Batch, Outcome, run_batch
+from coordinator.errors import RunError
+
+_DIED = "its worker died each time it ran. It may have run out of memory."
+
+
+def complete(
+    points: Sequence[Point],
+    store: Store,
+    workers: int | None,
+    scheduler: str | None,
+    progress: Progress,
+) -> None:
+    """Do the runs that the store lacks, and again those that failed."""
+    wanted = {point.run_id(instance) for point in points for instance in point.instances}
+    done = {run for run in wanted if run in store.outcomes and not store.outcomes[run].reason}
+    if done:
+        progress.note(f"resuming: {len(done):,} of {len(wanted):,} runs are done")
+    if done == wanted:
+        return
+    if scheduler is None and any(point.recipe.engine == "compiled" for point in points):
+        from antbp import compiled
+
+        compiled.warm_up(progress.note)  # or every worker would compile for itself
+    workers = min(workers or _cores(), len(wanted) - len(done))
+    with polite_interrupts() as interrupted, connect(workers, scheduler) as cluster:
+        if not (threads := cluster.threads()):
+            progress.warn("the scheduler has no workers yet. Start some with `dask worker`.")
+        batches = deque(pack(points, done, max(threads, 1)))
+        count = len(done)
+        progress.update("runs", count, len(wanted))
+        dispatcher = _Dispatcher(cluster, batches)
+        while count < len(wanted):
+            outcomes = dispatcher.next_outcomes(interrupted)
+            store.save(outcomes)
+            count += len(outcomes)
+            progress.update("runs", count, len(wanted))
+
+
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+class _Dispatcher:
+    def __init__(self, cluster: Cluster, batches: deque[Batch]) -> None:
+        self._cluster, self._batches = cluster, batches
+        self._suspects: deque[Batch] = deque()  # single runs, of batches whose workers died
+        self._flying: dict[Any, tuple[Batch, bool]] = {}
+        self._landed: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._room, self._count_at = 0, 0.0
+
+    def next_outcomes(self, interrupted: threading.Event) -> dict[str, Outcome]:
+        while not interrupted.is_set():
+            try:
+                self._submit()
+                future = self._landed.get(timeout=0.2)
+                self._cluster.tend(progressed=True)
+                return self._collect(future)
+            except queue.Empty:
+                self._cluster.tend(progressed=False)
+            except (OSError, CancelledError):
+                raise RunError(
+                    "the scheduler has gone. Start it again, and repeat the command."
+                ) from None
+        raise KeyboardInterrupt
+
+    def _submit(self) -> None:
+        if time.monotonic() > self._count_at:  # workers come and go
+            self._room = 2 * max(self._cluster.threads(), 1)
+            self._count_at = time.monotonic() + 5
+        while self._batches and len(self._flying) < self._room:
+            self._launch(self._batches.popleft(), alone=False)
+        # Dask blames a death on every task that the worker held, so a suspect runs alone.
+        if self._suspects and not self._flying:
+            self._launch(self._suspects.popleft(), alone=True)
+
+    def _launch(self, batch: Batch, alone: bool) -> None:
+        future = self._cluster.client.submit(run_batch, batch, pure=False)
+        self._flying[future] = batch, alone
+        future.add_done_callback(self._landed.put)
+
+    def _collect(self, future: Any) -> dict[str, Outcome]:
+        batch, alone = self._flying.pop(future)
+        try:
+            return dict(future.result())
+        except KilledWorker:
+            if alone:
+                return {run: Outcome(reason=_DIED) for run in batch.recipes}
+            self._suspects += (Batch(batch.instance, {k: v}) for k, v in batch.recipes.items())
+            return {}
+        except (OSError, CancelledError):
+            raise
+        except Exception as error:
+            raise RunError(
+                f"a worker cannot run the sweep: {error}. Install this version of "
+                "'antbp[studies]' for the scheduler and every worker, and repeat the command."
+            ) from None

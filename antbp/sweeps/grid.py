@@ -1,0 +1,199 @@
+"""A sweep's points, each checked, and the instances that each is run on."""
+
+import json
+import math
+import os
+import shlex
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from hashlib import sha256
+from itertools import chain, count, islice, product
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from antbp.own_schemes import SchemeCode, find_scheme
+from antbp.sweeps.vary import as_text
+from coordinator.errors import InputError, quoted
+from coordinator.loading import Source, load_scenario
+from coordinator.packets import Packets
+from coordinator.scenario import PRESETS, Scenario
+from coordinator.world import World
+from node_agent.schemes import BUILT_IN
+
+AUTHORS_NETWORKS = (500, 502, 505, 508, 510, 512, 514, 515, 516, 517)
+ENGINES = ("compiled", "memory")
+SCHEME, TOPOLOGY_SEED, SEED = "routing.scheme", "topology.seed", "seed"
+MOST_RUNS = 1_000_000  # every row is held in memory
+
+Metrics = dict[str, float | None]
+Probe = Callable[[World, Packets], Metrics]
+
+
+class Instance(NamedTuple):
+    """A network and its traffic, which every scheme meets alike."""
+
+    topology: int
+    seed: int
+
+    def of(self, scenario: Scenario) -> Scenario:
+        """Neither validates nor reads a file, so it is quick and works on any host."""
+        topology = scenario.topology.model_copy(update={"seed": self.topology})
+        return scenario.model_copy(update={"seed": self.seed, "topology": topology})
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """All that a worker needs to run a point."""
+
+    scenario: Scenario
+    code: SchemeCode
+    engine: str
+    probe: Probe | None = None  # measures more than the usual figures
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    labels: dict[str, Any]  # the varied keys' values
+    recipe: Recipe
+    instances: Sequence[Instance]
+    command: str  # `antbp run` and its arguments, less the instance's
+
+    @property
+    def inputs(self) -> dict[str, bytes]:
+        sources = {name: text.encode() for name, text in self.recipe.code.sources.items()}
+        return {**self.recipe.scenario.origin.files, **sources}
+
+    @cached_property
+    def key(self) -> str:
+        """Points that give the same results share it."""
+        contents = sorted(sha256(content).hexdigest() for content in self.inputs.values())
+        identity = json.dumps([self.recipe.scenario.model_dump(), contents])
+        return sha256(identity.encode()).hexdigest()[:16]
+
+    def run_id(self, instance: Instance) -> str:
+        return f"{self.key}-{instance.topology}-{instance.seed}"
+
+    def replay(self, instance: Instance) -> str:
+        return f"{self.command} --set {TOPOLOGY_SEED}={instance.topology} --seed {instance.seed}"
+
+
+@dataclass
+class Grid:
+    """Makes the points of one scenario. A count of None is ten, where more than one makes sense."""
+
+    source: Source
+    overrides: Mapping[str, Any] = field(default_factory=dict)
+    topologies: int | None = None
+    seeds: int | None = None
+    engine: str | None = None
+    warnings: set[str] = field(default_factory=set)
+    _networks_checked: set[str] = field(default_factory=set)
+
+    def __post_init__(self) -> None:
+        check_count("--topologies", self.topologies)
+        check_count("--seeds", self.seeds)
+        if self.engine not in (None, *ENGINES):
+            raise InputError(
+                f"--engine must be {' or '.join(ENGINES)} in a sweep, not {quoted(self.engine)}."
+            )
+
+    def points(self, vary: Mapping[str, Sequence[Any]]) -> list[Point]:
+        for key in vary.keys() & self.overrides.keys():
+            raise InputError(f"{key} is both set and varied. Keep one of the two.")
+        for key, flag, number in (
+            (TOPOLOGY_SEED, "--topologies", self.topologies),
+            (SEED, "--seeds", self.seeds),
+        ):
+            if key in vary and number not in (None, 1):
+                raise InputError(f"--vary {key} lists them already. Leave out {flag}.")
+        size = math.prod(map(len, vary.values()))
+        return [
+            self.point(dict(zip(vary, values, strict=True)), among=size)
+            for values in product(*vary.values())
+        ]
+
+    def point(self, labels: dict[str, Any], probe: Probe | None = None, among: int = 1) -> Point:
+        changes = {**self.overrides, **labels}
+        try:
+            scenario = load_scenario(self.source, changes)
+            world = World(scenario)
+            code, _ = find_scheme(scenario)
+            instances = self._instances(scenario, labels, among)
+            self._check_networks(scenario, instances)
+        except InputError as error:
+            raise InputError(_blamed(str(error), labels)) from None
+        self.warnings.update(world.warnings)
+        engine = self._engine(scenario)
+        recipe = Recipe(scenario, code, engine, probe)
+        words = ["antbp", "run", *self._arguments(scenario, changes), "--engine", engine]
+        return Point(labels, recipe, instances, shlex.join(words))
+
+    def _engine(self, scenario: Scenario) -> str:
+        scheme = scenario.routing.scheme
+        if scheme in BUILT_IN:
+            return self.engine or "compiled"
+        if self.engine == "compiled":
+            raise InputError(
+                f"--engine compiled has only the built-in schemes, and {quoted(scheme)} runs on "
+                "memory or mqtt. Leave out --engine, or use --engine memory."
+            )
+        return "memory"
+
+    def _instances(
+        self, scenario: Scenario, labels: Mapping[str, Any], points: int
+    ) -> list[Instance]:
+        pinned = TOPOLOGY_SEED in labels or TOPOLOGY_SEED in self.overrides
+        topologies = self.topologies or (1 if pinned or not scenario.drawn else 10)
+        if topologies > 1 and not scenario.drawn:
+            self.warnings.add("the scenario gives its network, so --topologies counts as 1.")
+            topologies = 1
+        seeds = 1 if SEED in labels else self.seeds or 10
+        if points * topologies * seeds > MOST_RUNS:
+            raise InputError(
+                f"the sweep has {points * topologies * seeds:,} runs, and may have {MOST_RUNS:,}. "
+                "Vary less, or lower --topologies or --seeds."
+            )
+        networks = list(islice(_networks_from(scenario.topology.seed), topologies))
+        if networks[-1] >= 2**32 or scenario.seed + seeds > 2**63:
+            raise InputError("the seeds would count past the greatest allowed. Start them lower.")
+        return [Instance(net, scenario.seed + n) for net in networks for n in range(seeds)]
+
+    def _check_networks(self, scenario: Scenario, instances: Sequence[Instance]) -> None:
+        """One seed's network may be impossible to draw where another's is not."""
+        topology = scenario.topology.model_dump_json()
+        if topology not in self._networks_checked:
+            self._networks_checked.add(topology)
+            for network in dict.fromkeys(instance.topology for instance in instances):
+                World(Instance(network, scenario.seed).of(scenario))
+
+    def _arguments(self, scenario: Scenario, changes: Mapping[str, Any]) -> Iterator[str]:
+        if isinstance(self.source, Mapping):
+            yield "default"
+            changes = scenario.model_dump(exclude_unset=True, exclude_none=True)
+        elif isinstance(self.source, str) and self.source in PRESETS:
+            yield self.source
+        else:
+            yield os.fspath(Path(self.source).absolute())
+        for key, value in changes.items():
+            if key not in (TOPOLOGY_SEED, SEED):
+                yield from ("--set", f"{key}={as_text(value)}")
+
+
+def check_count(flag: str, number: object) -> None:
+    if number is not None and not (type(number) is int and number >= 1):
+        raise InputError(f"{flag} must be a whole number, at least 1, not {quoted(number)}.")
+
+
+def _networks_from(first: int) -> Iterator[int]:
+    if first == AUTHORS_NETWORKS[0]:
+        return chain(AUTHORS_NETWORKS, count(AUTHORS_NETWORKS[-1] + 1))
+    return count(first)
+
+
+def _blamed(message: str, labels: Mapping[str, Any]) -> str:
+    """The loader takes every change for a `--set`."""
+    if any(message.startswith(f"--set {key}") for key in labels):
+        return message.replace("--set", "--vary", 1)
+    where = ", ".join(f"{key} = {quoted(value)}" for key, value in labels.items())
+    return f"{message}\nThe point of the sweep is {where}." if where else message

@@ -1,0 +1,163 @@
+"""A sweep's folder: its settings, copies of its inputs, and a journal of its finished runs."""
+
+import fcntl
+import json
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+from antbp import folder
+from antbp.files import replace_file
+from antbp.sweeps.grid import Point
+from antbp.sweeps.task import VERSION, Outcome
+from coordinator.errors import InputError, quoted
+
+FORMAT = 1
+SETTINGS, JOURNAL, INPUTS = "sweep.json", "results.jsonl", "inputs"
+
+
+class Store:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.outcomes: dict[str, Outcome] = {}
+        with suppress(FileNotFoundError), (path / JOURNAL).open("r+b") as file:
+            end = 0
+            for line in file:
+                if line.endswith(b"\n"):
+                    end += len(line)
+                    self._read(line)
+            file.truncate(end)  # or the next line would be joined to a torn one
+
+    def _read(self, line: bytes) -> None:
+        with suppress(ValueError, TypeError, AttributeError, RecursionError):  # it is run again
+            run, fields = json.loads(line)
+            outcome = Outcome(**fields)
+            numbers = (outcome.seconds + 0, *outcome.metrics.values())
+            sound = all(isinstance(number, int | float | None) for number in numbers)
+            if sound and (outcome.digest or outcome.reason):
+                self.outcomes[run] = outcome
+
+    def save(self, outcomes: Mapping[str, Outcome]) -> None:
+        with (self.path / JOURNAL).open("a") as file:
+            file.writelines(f"{json.dumps([run, vars(it)])}\n" for run, it in outcomes.items())
+        self.outcomes.update(outcomes)
+
+
+@contextmanager
+def open_store(
+    path: Path,
+    command: str,
+    settings: Mapping[str, Any],
+    points: Sequence[Point],
+    outputs: Sequence[str],
+) -> Iterator[Store]:
+    """Begin or resume a folder, and lock it. `outputs` are the names that `command` will write."""
+    inputs = {(name, content) for point in points for name, content in point.inputs.items()}
+    contents = {f"the content of {Path(name).name}": _hash(text) for name, text in sorted(inputs)}
+    runs = _hash(repr([(point.key, point.instances) for point in points]).encode())
+    header = {
+        "format": FORMAT,
+        "command": command,
+        "settings": {"the version of antbp": VERSION, **settings, **contents},
+        "runs": runs,
+    }
+    with _locked(path):
+        if os.path.lexists(path / SETTINGS) and _resumes(path, json.loads(json.dumps(header))):
+            yield Store(path)
+            return
+        if not os.path.lexists(path / SETTINGS):
+            _check_unused(path, command, (JOURNAL, INPUTS, *outputs))
+        replace_file(path / SETTINGS, json.dumps(header, indent=1) + "\n")
+        origin = points[0].recipe.scenario.origin
+        _keep(path / INPUTS, [(origin.name, origin.text.encode())] * bool(origin.text))
+        _keep(path / INPUTS, sorted(inputs))
+        yield Store(path)
+
+
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+        handle = os.open(path, os.O_RDONLY)
+    except OSError as error:
+        raise InputError(
+            f"cannot make the folder {path}: {error.strerror}. Choose another with --out."
+        ) from None
+    try:
+        try:
+            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(
+                f"--out {path}: another antbp is writing there. Wait for it, or choose a new folder."
+            ) from None
+        except OSError:  # a file system without locks
+            pass
+        yield
+    finally:
+        os.close(handle)
+
+
+def _check_unused(path: Path, command: str, names: Sequence[str]) -> None:
+    if os.path.lexists(path / folder.SUMMARY):
+        raise InputError(f"--out {path}: the folder holds a run. Choose a new folder.")
+    for name in (folder.PACKETS, *names):
+        if os.path.lexists(path / name):
+            raise InputError(
+                f"--out {path}: the folder holds a {name} that `antbp {command}` did not write. "
+                "Choose a new folder."
+            )
+
+
+def _resumes(path: Path, header: Mapping[str, Any]) -> bool:
+    file = path / SETTINGS
+    try:
+        stored = json.loads(file.read_bytes())
+        if int(stored["format"]) > FORMAT:
+            raise InputError(
+                f"{file} has format {stored['format']}, from a later antbp. Upgrade antbp."
+            )
+        command, before, runs = stored["command"], dict(stored["settings"]), stored["runs"]
+    except InputError:
+        raise
+    except (ValueError, TypeError, KeyError, RecursionError, OverflowError):
+        raise InputError(f"{file} is damaged. Choose a new folder.") from None
+    if command != header["command"]:
+        raise InputError(
+            f"--out {path}: the folder holds the work of `antbp {command}`. Choose a new folder."
+        )
+    if not os.path.lexists(path / JOURNAL):
+        return False  # no run was saved, so there is nothing to mix up
+    now = header["settings"]
+    changes = [
+        f"  {key} was {_shown(before.get(key))}, and is now {_shown(now.get(key))}"
+        for key in {**before, **now}
+        if before.get(key) != now.get(key)
+    ]
+    if changes or runs != header["runs"]:
+        lines = "\n".join(changes or ["  its runs are not the same"])
+        raise InputError(
+            f"--out {path}: the folder was begun with other settings:\n{lines}\n"
+            "Repeat the first command to resume it, or choose a new folder."
+        )
+    return True
+
+
+def _shown(value: object) -> str:
+    return "unset" if value is None else quoted(value)
+
+
+def _hash(content: bytes) -> str:
+    return sha256(content).hexdigest()[:16]
+
+
+def _keep(home: Path, files: Sequence[tuple[str, bytes]]) -> None:
+    for name, content in files:
+        inside = not Path(name).is_absolute() and ".." not in Path(name).parts
+        copy = home / (name if inside else Path(name).name)
+        if copy.exists() and copy.read_bytes() != content:
+            copy = copy.with_name(f"{_hash(content)}-{copy.name}")
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        replace_file(copy, content)

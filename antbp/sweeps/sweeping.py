@@ -1,0 +1,106 @@
+"""`antbp.sweep`: from a scenario and the keys to vary to a sweep folder."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from antbp.extras import require_extra
+from antbp.progress import show_progress
+from antbp.sweeps.grid import SEED, Grid, Point, check_count
+from antbp.sweeps.store import open_store
+from antbp.sweeps.tables import DIFFERENCES, RUNS, SUMMARY, Row, Tables
+from antbp.sweeps.vary import as_text, listed, plain
+from coordinator.errors import InputError
+from coordinator.loading import Source
+
+MOST_WORKERS = 512
+
+
+@dataclass(frozen=True)
+class SweepResult:
+    """A finished sweep: its folder, and the rows of its CSV files."""
+
+    folder: Path
+    runs: list[Row] = field(repr=False)
+    summary: list[Row] = field(repr=False)
+    differences: list[Row] = field(repr=False)
+
+    @property
+    def failed(self) -> list[Row]:
+        return [row for row in self.runs if row["status"] == "failed"]
+
+
+def sweep(
+    scenario: Source = "default",
+    *,
+    vary: Mapping[str, Iterable[Any]] | None = None,
+    out: str | os.PathLike[str],
+    overrides: Mapping[str, Any] | None = None,
+    seed: int | None = None,
+    topologies: int | None = None,
+    seeds: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    engine: str | None = None,
+    progress: bool = False,
+) -> SweepResult:
+    """Run every combination of `vary`, which maps dotted keys to their values, or resume doing so.
+
+    The other arguments are the flags of `antbp sweep`. A run that fails is a row of the result's
+    `failed`. Raises InputError for bad input, and RunError if the cluster fails.
+    """
+    require_extra("studies", "a sweep")
+    check_cluster(workers, scheduler)
+    if not isinstance(vary, Mapping | None):
+        raise InputError('vary must map keys to lists, as in {"slots": [100, 200]}.')
+    axes = {key: listed(key, values) for key, values in (vary or {}).items()}
+    changes = {**(overrides or {}), **({} if seed is None else {SEED: seed})}
+    changes = {key: plain(f"--set {key}", value) for key, value in changes.items()}
+    grid = Grid(scenario, changes, topologies, seeds, engine)
+    points = grid.points(axes)
+
+    from antbp.sweeps.dispatch import complete
+    from antbp.sweeps.plots import PLOTS, plot
+
+    folder, outputs = Path(out), (RUNS, SUMMARY, DIFFERENCES, PLOTS)
+    with open_store(folder, "sweep", _settings(axes, points), points, outputs) as store:
+        try:
+            with show_progress(progress) as shown:
+                for warning in sorted(grid.warnings):
+                    shown.warn(warning)
+                complete(points, store, workers, scheduler, shown)
+        except KeyboardInterrupt:
+            if store.outcomes:
+                Tables(points, store.outcomes).write(folder)
+            raise KeyboardInterrupt(f"the same command resumes {folder}") from None
+        tables = Tables(points, store.outcomes)
+        tables.write(folder)
+        plot(tables, folder)
+    return SweepResult(folder, [*tables.runs()], [*tables.summary()], [*tables.differences()])
+
+
+def check_cluster(workers: int | None, scheduler: str | None) -> None:
+    check_count("--workers", workers)
+    if workers and scheduler is not None:
+        raise InputError("--workers starts a cluster, and --scheduler names one. Keep one of them.")
+    if workers and workers > MOST_WORKERS:
+        raise InputError(f"--workers may be {MOST_WORKERS} at most. Give one for each core.")
+    if scheduler is not None and not (isinstance(scheduler, str) and scheduler.strip()):
+        raise InputError("--scheduler needs an address, as tcp://HOST:PORT.")
+
+
+def _settings(axes: Mapping[str, Sequence[Any]], points: Sequence[Point]) -> dict[str, Any]:
+    """What decides the results, named as a user would change it."""
+    instances = points[0].instances
+    settings: dict[str, Any] = {
+        "the list of varied keys": list(axes),
+        **{f"--vary {key}": ",".join(map(as_text, values)) for key, values in axes.items()},
+        "--topologies": len({instance.topology for instance in instances}),
+        "--seeds": len({instance.seed for instance in instances}),
+    }
+    for name, value in points[0].recipe.scenario.model_dump().items():
+        table = value if isinstance(value, dict) else {"": value}
+        settings.update({f"{name}.{key}".rstrip("."): item for key, item in table.items()})
+    return {key: value for key, value in settings.items() if key not in axes}

@@ -1,0 +1,101 @@
+"""A sweep's results as rows, in the grid's order, and as CSV files."""
+
+import csv
+import io
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import combinations
+from pathlib import Path
+from typing import Any
+
+from antbp.files import replace_file
+from antbp.sweeps.estimates import estimate, paired, samples
+from antbp.sweeps.grid import SCHEME, SEED, TOPOLOGY_SEED, Point
+from antbp.sweeps.task import METRICS, Outcome
+from antbp.sweeps.vary import as_text
+from coordinator.errors import printable
+
+Row = dict[str, Any]
+RUNS, SUMMARY, DIFFERENCES = "runs.csv", "summary.csv", "differences.csv"
+_ESTIMATE = ("mean", "stderr", "runs")
+
+
+class Tables:
+    def __init__(self, points: Sequence[Point], outcomes: Mapping[str, Outcome]) -> None:
+        self.points, self._outcomes = points, outcomes
+        self.keys = list(points[0].labels)
+        self.samples = {point: samples(point, outcomes) for point in points}
+
+    def runs(self) -> Iterator[Row]:
+        for point in self.points:
+            for instance in point.instances:
+                if outcome := self._outcomes.get(point.run_id(instance)):
+                    yield {
+                        **point.labels,
+                        TOPOLOGY_SEED: instance.topology,
+                        SEED: instance.seed,
+                        "status": "failed" if outcome.reason else "complete",
+                        "digest": outcome.digest,
+                        **{metric: outcome.metrics.get(metric) for metric in METRICS},
+                        "seconds": round(outcome.seconds, 4),
+                        "reason": outcome.reason,
+                        "replay": point.replay(instance),
+                    }
+
+    def summary(self, metrics: Sequence[str] = METRICS) -> Iterator[Row]:
+        for point, found in self.samples.items():
+            for metric in metrics:
+                if mean := estimate(found.get(metric, {}).values()):
+                    yield {**point.labels, "metric": metric, **mean._asdict()}
+
+    def differences(self) -> Iterator[Row]:
+        """Each scheme less each later one, instance by instance."""
+        rivals: dict[str, list[Point]] = defaultdict(list)
+        for point in self.points:
+            rivals[repr(_but_scheme(point))].append(point)
+        for ours, theirs in (pair for group in rivals.values() for pair in combinations(group, 2)):
+            for metric in METRICS:
+                if gap := paired(*(self.samples[p].get(metric, {}) for p in (ours, theirs))):
+                    margin = gap.margin
+                    yield {
+                        **_but_scheme(ours),
+                        "scheme": ours.labels[SCHEME],
+                        "against": theirs.labels[SCHEME],
+                        "metric": metric,
+                        **gap._asdict(),
+                        "low": None if margin is None else gap.mean - margin,
+                        "high": None if margin is None else gap.mean + margin,
+                    }
+
+    def write(self, folder: Path, prefix: str = "") -> None:
+        columns = [*self.keys, TOPOLOGY_SEED, SEED, "status", "digest", *METRICS]
+        write_csv(
+            folder / f"{prefix}{RUNS}", [*columns, "seconds", "reason", "replay"], self.runs()
+        )
+        write_csv(folder / f"{prefix}{SUMMARY}", [*self.keys, "metric", *_ESTIMATE], self.summary())
+        if SCHEME in self.keys:
+            columns = [*_but_scheme(self.points[0]), "scheme", "against", "metric", *_ESTIMATE]
+            path = folder / f"{prefix}{DIFFERENCES}"
+            write_csv(path, [*columns, "low", "high"], self.differences())
+
+
+def _but_scheme(point: Point) -> Row:
+    return {key: value for key, value in point.labels.items() if key != SCHEME}
+
+
+def write_csv(path: Path, columns: Iterable[str], rows: Iterable[Row]) -> None:
+    names, text = list(dict.fromkeys(columns)), io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(_cell, names))
+    writer.writerows([_cell(row[name]) for name in names] for row in rows)
+    replace_file(path, text.getvalue())
+
+
+def _cell(value: object) -> object:
+    if value is None or type(value) in (int, float):
+        return value
+    text = value if isinstance(value, str) else as_text(value)
+    if not text.isprintable():
+        text = printable(text, lines=True)
+    # A spreadsheet would take it for a formula.
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

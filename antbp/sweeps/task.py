@@ -1,0 +1,67 @@
+"""What a worker does: some runs of one instance."""
+
+import time
+from dataclasses import dataclass, field
+from importlib.metadata import version
+
+from antbp.engines import memory
+from antbp.summary import figures
+from antbp.sweeps.grid import Instance, Metrics, Recipe
+from coordinator.errors import InputError, RunError
+from coordinator.packets import FIGURES, KINDS
+from coordinator.world import World
+
+METRICS = (
+    "goodput",
+    "routing_cost",
+    *(f"{kind}.{figure}" for kind in KINDS for figure in FIGURES),
+    *(f"packets.{fate}" for fate in ("injected", "delivered", "queued", "lost")),
+)
+VERSION = version("antbp")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    digest: str = ""
+    metrics: Metrics = field(default_factory=dict)
+    reason: str = ""  # why it failed
+    seconds: float = 0.0
+
+
+@dataclass(frozen=True)
+class Batch:
+    instance: Instance
+    recipes: dict[str, Recipe]  # by run id, in the order that suits the engine's caches
+    version: str = field(default_factory=lambda: VERSION)
+
+
+def run_batch(batch: Batch) -> dict[str, Outcome]:
+    if batch.version != VERSION:
+        raise RunError(f"it has antbp {VERSION}, and this is {batch.version}")
+    return {run: run_one(recipe, batch.instance) for run, recipe in batch.recipes.items()}
+
+
+def run_one(recipe: Recipe, instance: Instance) -> Outcome:
+    scenario = instance.of(recipe.scenario)
+    if recipe.engine == "compiled":
+        from antbp import compiled  # a worker that lacks Numba is at fault, and not the run
+
+    start = time.perf_counter()
+    try:
+        if recipe.engine == "compiled":
+            world = compiled.world_of(scenario)
+            ledger = compiled.simulate(world)
+        else:
+            world = World(scenario)
+            ledger = memory.simulate(world, recipe.code)
+        packets = ledger.packets(world.flows)
+        summary, metrics = figures(ledger, packets), Metrics()
+        for name in METRICS:
+            table, _, key = name.rpartition(".")
+            metrics[name] = (summary[table] if table else summary)[key]
+        if recipe.probe:
+            metrics.update(recipe.probe(world, packets))
+        return Outcome(packets.digest(), metrics, seconds=time.perf_counter() - start)
+    except (Exception, SystemExit) as error:
+        reason = str(error) if isinstance(error, InputError | RunError) else ""
+        return Outcome(reason=reason or repr(error), seconds=time.perf_counter() - start)

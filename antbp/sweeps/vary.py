@@ -1,0 +1,77 @@
+"""The values that a sweep's keys take, from `--vary` or from Python, and back to text."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from typing import Any
+
+from antbp.snapshot import inline
+from coordinator.errors import InputError, quoted
+from coordinator.loading import parse_value
+
+_TOKEN = re.compile(r""""(?:[^"\\]|\\.)*"|'[^']*'|.""", re.DOTALL)
+_EXAMPLE = "such as routing.scheme=ant-bp,sp-bp"
+
+
+def parse_vary(arguments: Iterable[str]) -> dict[str, list[Any]]:
+    vary: dict[str, list[Any]] = {}
+    for argument in arguments:
+        key, equals, text = (part.strip() for part in argument.partition("="))
+        if not key or not equals:
+            raise InputError(f"--vary {quoted(argument)}: write it as KEY=A,B, {_EXAMPLE}.")
+        if key in vary:
+            raise InputError(f"--vary {key} is given twice. List all its values in one.")
+        items = [item.strip() for item in _split(text)]
+        if not all(items):
+            raise InputError(f"--vary {key}: a value is empty. Write KEY=A,B, {_EXAMPLE}.")
+        vary[key] = [parse_value(item, f"--vary {key}") for item in items]
+    return vary
+
+
+def _split(text: str) -> Iterator[str]:
+    """At the commas that are outside brackets and quotes."""
+    depth = start = 0
+    for token in _TOKEN.finditer(text):
+        depth += (token[0] in ("[", "{")) - (token[0] in ("]", "}"))
+        if token[0] == "," and depth == 0:
+            yield text[start : token.start()]
+            start = token.end()
+    yield text[start:]
+
+
+def listed(key: str, values: object) -> list[Any]:
+    if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
+        raise InputError(f"--vary {key}: give a list of values, not {quoted(values)}.")
+    items = [plain(f"--vary {key}", value) for value in values]
+    if not items:
+        raise InputError(f"--vary {key} has no values. List at least one.")
+    for index, item in enumerate(items):
+        if item in items[:index]:
+            raise InputError(f"--vary {key}: {quoted(item)} is listed twice. Keep one.")
+    return items
+
+
+def plain(name: str, value: Any) -> Any:
+    """The value as TOML would give it, so that a command line can say the same."""
+    if hasattr(value, "tolist"):  # NumPy's arrays and numbers
+        value = value.tolist()
+    if value is None:
+        raise InputError(f"{name}: a scenario has no None. Give a value, or leave the key out.")
+    if isinstance(value, Mapping):
+        return {key: plain(name, item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(name, item) for item in value]
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def as_text(value: object) -> str:
+    """What `--set` reads back as this value."""
+    if isinstance(value, str):
+        with suppress(InputError):
+            if value.isprintable() and parse_value(value.strip(), "") == value:
+                return value
+        return inline(value)
+    if isinstance(value, list | tuple):
+        return f"[{','.join(inline(item) for item in value)}]"
+    return inline(value)

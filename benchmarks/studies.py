@@ -1,0 +1,42 @@
+"""What sweeps and the paper cost."""
+
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import median
+
+from antbp import compiled
+from antbp.progress import Progress, say
+from antbp.sweeps.dispatch import complete
+from antbp.sweeps.grid import Grid
+from antbp.sweeps.store import Store
+from benchmarks.runs import SCRATCH, timed
+from benchmarks.table import Row
+
+SEEDS = 60  # on each of ten networks. No two runs share an instance, so no cache helps
+
+
+def _sweep(workers: int) -> tuple[float, list[float]]:
+    """Seconds in all, the cluster's start included, and those of each run."""
+    store, points = Store(Path(tempfile.mkdtemp(dir=SCRATCH.name))), Grid("default", seeds=SEEDS)
+    start = time.perf_counter()
+    complete(points.points({}), store, workers, None, Progress())
+    assert all(outcome.digest for outcome in store.outcomes.values())
+    return time.perf_counter() - start, [outcome.seconds for outcome in store.outcomes.values()]
+
+
+def studies() -> Iterator[Row]:
+    compiled.warm_up(say)
+    (one, runs), (two, _) = _sweep(1), _sweep(2)
+    yield Row(
+        "a warm `ant-bp` run in a sweep, with its world and digest",
+        median(runs) * 1000,
+        " ms",
+        50,
+        f"the median of {len(runs)}; {one / len(runs) * 1000:.0f} ms with Dask and its start",
+    )
+    detail = f"{two:.1f} against {one:.1f} s, starting the cluster included"
+    yield Row("two workers' speed, against one's", one / two, "×", 1.7, detail, at_least=True)
+    out = Path(SCRATCH.name) / "paper"
+    yield Row("`paper --quick`", timed("paper", "--quick", "--out", out), " s", 180)
