@@ -3,7 +3,7 @@ ARGS ?=
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: run compose install test lint test-long bench lock clean
+.PHONY: run compose install test lint test-long test-expected test-faults bench lock clean
 
 run: $(INSTALLED)  ## emulate the paper's network; ARGS are those of `antbp run`
 	@$(BIN)/antbp run $(ARGS)
@@ -32,6 +32,12 @@ test: lint
 
 test-long: $(INSTALLED)  ## full-size runs, which take minutes each
 	$(BIN)/pytest -m long --timeout 3600
+
+test-faults: $(INSTALLED)  ## 1,000 seeded fault schedules, or the one of SEED=N
+	$(BIN)/pytest -m '' -q tests/antbp/test_fault_schedules.py $(if $(SEED),-s -k seed-$(SEED)-,--numprocesses 2)
+
+test-expected: $(INSTALLED)  ## every mean of an independent model, on the compiled engine
+	$(BIN)/pytest -m long --timeout 3600 --capture no tests/antbp/test_expected.py::test_every_expected_row
 
 bench: $(INSTALLED)
 	@$(BIN)/python -m benchmarks $(ARGS)

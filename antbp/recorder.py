@@ -4,7 +4,6 @@ import json
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
@@ -115,6 +114,7 @@ class Recorder(Observer):
                     f"slot {event.slot}: node {event.node} {event.action}s ({cause})"
                 )
         self._write_scenario()
+        self._write_summary()
 
     def lap(self, name: str) -> None:
         """Charge the time since the last lap to a phase."""
@@ -131,9 +131,7 @@ class Recorder(Observer):
         start = time.monotonic()
         if self._world:
             packets = self._ledger.packets(self._world.flows)
-            content = b"".join(packets.csv())
-            replace_file(self.path / folder.PACKETS, content)
-            self.summary["digest"] = sha256(content).hexdigest()
+            self.summary["digest"] = replace_file(self.path / folder.PACKETS, packets.csv())
             self.summary.update(figures(self._ledger, packets), **costs(self._ledger))
             replace_file(self.path / folder.PHEROMONES, pheromone_csv(self._ledger))
         self._write_summary()

@@ -58,23 +58,16 @@ def logs(
             f"{opened.run.path} logged the data phase only. Run it again with --logs all."
         )
     entries = query.entries(opened, wanted, follow)
-    try:
-        first = next(entries, None)
-        if first is None:
-            Progress().warn("no message matches.")
-            return
-        labels, entries = opened.labels(), chain([first], entries)
-        if as_json:
-            show((json.dumps(render.as_object(entry, labels)) for entry in entries), follow)
-        else:
-            lines = render.Lines(labels)
-            show(chain([lines.header()], map(lines.line, entries)), follow)
-    except (TypeError, LookupError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
-        raise InputError(
-            f"{opened.folder} holds a message that makes no sense: {error!r}"
-        ) from None
+    first = next(entries, None)
+    if first is None:
+        Progress().warn("no message matches.")
+        return
+    labels, entries = opened.labels(), chain([first], entries)
+    if as_json:
+        show((render.as_json(entry, labels) for entry in entries), follow)
+    else:
+        lines = render.Lines(labels)
+        show(chain([lines.header()], map(lines.line, entries)), follow)
 
 
 def trace(

@@ -1,8 +1,10 @@
 """`--launcher process`: agents in processes on this machine."""
 
+from antbp.brokers import OWN
 from antbp.children import Family
 from antbp.job import Job
 from antbp.launchers.base import Launcher
+from antbp.launchers.resources import check_room
 from coordinator.errors import RunError
 from node_agent.address import Address
 
@@ -11,6 +13,9 @@ class Processes(Launcher):
     def __init__(self, job: Job) -> None:
         super().__init__(job)
         self._family: Family | None = None
+        assert job.world
+        own_broker = job.options.broker in (None, *OWN)
+        check_room(len(job.world.names.ids), job.options.nodes_per_process, own_broker)
 
     def start(self, address: Address) -> None:
         job = self.job

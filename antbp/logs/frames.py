@@ -8,7 +8,8 @@ from typing import NamedTuple
 import msgpack
 
 from node_agent.journal import FORMAT
-from node_agent.messages import Message
+from node_agent.messages import TICK, Message
+from node_agent.ticks import DATA, phase_of
 from node_agent.wire import MESSAGE_BYTES, well_formed
 
 Record = tuple[int | None, Message]  # where it went (None: it came in), and the message
@@ -48,7 +49,7 @@ def _unpack(packed: bytes) -> Iterator[Record]:
     for item in unpacker:
         if type(item) is int and to is None:
             to = item
-        elif well_formed(item):
+        elif well_formed(item) and item[TICK] >= 0 and phase_of(item[TICK]) <= DATA:
             yield to, item
             to = None
         else:

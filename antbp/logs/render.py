@@ -1,5 +1,6 @@
 """A log entry as an object for tools, or as a line for people."""
 
+import json
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 from typing import Any
@@ -19,7 +20,7 @@ def as_object(entry: Entry, labels: Mapping[int, str]) -> dict[str, Any]:
     peer = message[SENDER] if entry.to is None else entry.to
     fields = dict(zip(form.fields, message[BODY:-1], strict=True))
     if message[KIND] in (messages.DATA, messages.ANTS):
-        cargo = message[BODY]
+        cargo = [packet for packet in message[BODY] if type(packet) is tuple and len(packet) > 2]
         fields = (
             {"packets": [p[:2] for p in cargo if p[-1] is None]}
             if message[KIND] == messages.DATA
@@ -42,6 +43,10 @@ def as_object(entry: Entry, labels: Mapping[int, str]) -> dict[str, Any]:
         **({"abandoned": True} if entry.abandoned else {}),
         **fields,
     }
+
+
+def as_json(entry: Entry, labels: Mapping[int, str]) -> str:
+    return json.dumps(as_object(entry, labels), default=repr, skipkeys=True)
 
 
 class Lines:
@@ -82,6 +87,13 @@ class Lines:
 
 def gist(item: Mapping[str, Any]) -> str:
     """What a message says, in a few words."""
+    try:
+        return _gist(item)
+    except (TypeError, ValueError, LookupError):
+        return "(its fields make no sense)"
+
+
+def _gist(item: Mapping[str, Any]) -> str:
     match item["type"]:
         case "window":
             arrivals = sum(arrival[-1] for arrival in item["arrivals"])

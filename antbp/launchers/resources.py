@@ -1,0 +1,55 @@
+"""Whether this machine has room for a run's processes, asked before any is started."""
+
+import os
+import resource
+from contextlib import suppress
+from pathlib import Path
+
+from coordinator.errors import InputError
+
+PROCESS_BYTES = 12 << 20
+NODE_BYTES = 400 << 10
+_SPARE_FILES, _SPARE_PROCESSES = 40, 60
+_CGROUP = Path("/sys/fs/cgroup")
+
+
+def check_room(nodes: int, per_process: int, own_broker: bool) -> None:
+    memory = _free_memory() - nodes * NODE_BYTES
+    if memory < PROCESS_BYTES:
+        raise InputError(
+            f"{nodes} agents need about {nodes * NODE_BYTES >> 20} MB however they are packed, "
+            "which is more than is free. Use --engine compiled, or agents on more hosts."
+        )
+    room = {"free memory": memory // PROCESS_BYTES}
+    processes = [_room_in_cgroup("pids"), _limit(resource.RLIMIT_NPROC, 0)]
+    if limits := [limit for limit in processes if limit is not None]:
+        room["limit on processes"] = min(limits) - _SPARE_PROCESSES
+    if own_broker and (files := _limit(resource.RLIMIT_NOFILE, 1)):  # a connection for each
+        room["limit on open files"] = files - _SPARE_FILES
+    needed = -(-nodes // per_process)
+    tightest = min(room, key=room.__getitem__)
+    most = max(room[tightest], 1)
+    if needed > most:
+        raise InputError(
+            f"the run needs {needed} agent processes, and the {tightest} allows about {most}. "
+            f"Use --nodes-per-process {-(-nodes // most)} or more."
+        )
+
+
+def _limit(kind: int, which: int) -> int | None:
+    limit = resource.getrlimit(kind)[which]
+    return None if limit == resource.RLIM_INFINITY else limit
+
+
+def _room_in_cgroup(name: str) -> int | None:
+    with suppress(OSError, ValueError):
+        most, used = (int((_CGROUP / f"{name}.{part}").read_text()) for part in ("max", "current"))
+        return most if name == "memory" else most - used  # used memory includes the page cache
+    return None
+
+
+def _free_memory() -> int:
+    free = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    with suppress(OSError, IndexError):
+        free = int(Path("/proc/meminfo").read_text().partition("MemAvailable:")[2].split()[0]) << 10
+    return min(free, _room_in_cgroup("memory") or free)

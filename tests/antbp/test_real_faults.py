@@ -1,0 +1,328 @@
+"""Real processes and brokers, really killed."""
+
+import asyncio
+import os
+import random
+import resource
+import shutil
+import signal
+import subprocess
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+import antbp
+from antbp.brokers import open_broker
+from antbp.folder import StoredRun
+from node_agent.address import parse_address
+from node_agent.endpoint import Endpoint
+from node_agent.session import Session
+from tests.support import (
+    Mosquitto,
+    agents_of,
+    alive,
+    background,
+    cli,
+    command_of,
+    free_port,
+    in_memory,
+    need,
+    refusal,
+    rows_of,
+    summary_of,
+    wait_for,
+)
+
+SCENARIO = {"topology.nodes": 6, "slots": 100}
+
+
+@contextmanager
+def paced_run(*flags, **overrides):
+    settings = [f"--set={key}={value}" for key, value in {**SCENARIO, **overrides}.items()]
+    with background("run", "small", *settings, "--pace", 0.03, "--out", "run", *flags) as process:
+        wait_for(
+            lambda: (
+                summary_of("run")["slots_done"]
+                or (overrides and summary_of("run")["messages"]["virtual"])
+            )
+        )
+        yield process
+
+
+def finish(process, status=0):
+    family = process.children(True)
+    output, errors = process.communicate(timeout=90)
+    assert process.returncode == status, errors
+    assert not alive(family)
+    return output + errors
+
+
+def assert_calm():
+    summary = summary_of("run")
+    assert summary["live_events"] == []
+    assert summary["digest"] == in_memory(overrides=SCENARIO).digest
+    assert "audit passed:" in cli("audit", "run").stdout
+
+
+def assert_replays():
+    assert in_memory("run/scenario.toml").digest == summary_of("run")["digest"]
+    assert "audit passed:" in cli("audit", "run").stdout
+
+
+@pytest.mark.parametrize("outage", [4, pytest.param(60, marks=pytest.mark.long)])
+def test_mosquitto_killed_and_restarted(outage):
+    with Mosquitto() as broker, paced_run("--broker", broker.url, "--timeout", 3) as process:
+        broker.kill()
+        time.sleep(outage)
+        broker.start()
+        finish(process)
+    assert summary_of("run")["recoveries"] > 0
+    assert_calm()
+
+
+def test_a_broker_of_our_own_is_started_again():
+    with paced_run("--broker", "embedded") as process:
+        next(p for p in process.children(True) if "antbp.brokers.embedded" in command_of(p)).kill()
+        finish(process)
+    assert_calm()
+
+
+def test_a_frozen_agent_that_wakes_in_time():
+    with paced_run() as process:
+        agent = agents_of(process)[2]
+        agent.suspend()
+        time.sleep(4)
+        agent.resume()
+        finish(process)
+    assert_calm()
+
+
+def test_a_frozen_agent_that_wakes_too_late_joins_again():
+    with paced_run("--timeout", 2) as process:
+        agent = agents_of(process)[2]
+        agent.suspend()
+        wait_for(lambda: summary_of("run")["live_events"])
+        agent.resume()
+        assert "was silent for 2 s" in finish(process)
+    leave, join = summary_of("run")["live_events"]
+    assert (leave["action"], join["action"], leave["node"]) == ("leave", "join", join["node"])
+    assert_replays()
+    assert "(abandoned)" in cli("logs", "run", "--abandoned", "--phase", "data").stdout
+
+
+@pytest.mark.parametrize(
+    "overrides", [{}, {"routing.virtual_steps": 3000}], ids=["data", "learning"]
+)
+def test_an_agent_killed(overrides):
+    with paced_run("--timeout", 2, **overrides) as process:
+        agents_of(process)[3].kill()
+        output = finish(process)
+    (leave,) = summary_of("run")["live_events"]
+    assert f"warning: node {leave['node']} " in output
+    assert f"node {leave['node']} died, and left at slot {leave['slot']}" in output
+    assert leave.get("before_learning", False) == bool(overrides)
+    assert_replays()
+
+
+def test_a_strict_run_fails_instead():
+    with paced_run("--timeout", 2, "--strict") as process:
+        agents_of(process)[3].kill()
+        assert "died" in finish(process, status=1)
+    assert summary_of("run")["status"] == "failed"
+
+
+def test_a_killed_coordinator_leaves_nothing_and_shows_as_interrupted():
+    with paced_run() as process:
+        family = process.children(True)
+        home = next(command_of(p)[-1] for p in family if "antbp.brokers.keeper" in command_of(p))
+        assert StoredRun("run").summary()["status"] == "running"
+        process.kill()
+        wait_for(lambda: not alive(family), 20)
+    assert not os.path.exists(home)
+    assert StoredRun("run").summary()["status"] == "interrupted"
+    assert rows_of("run/packets.csv")
+    assert "interrupted" in cli("audit", "run").stderr
+
+
+def test_an_agent_elsewhere_exits_when_the_coordinator_dies():
+    with (
+        Mosquitto() as broker,
+        background("agent", "--broker", broker.url, "--nodes-per-process", 6) as agent,
+        paced_run("--launcher", "none", "--broker", broker.url, "--timeout", 2) as process,
+    ):
+        process.kill()
+        assert agent.wait(20) == 1
+        assert "coordinator" in agent.communicate()[1]
+
+
+@pytest.mark.parametrize("logs", ["all", "none"])
+def test_a_file_that_cannot_grow_fails_the_run_with_that_reason(logs):
+    def limit():
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (70_000, 70_000))
+
+    heavy = ["--set", "slots=600", "--set", "traffic.streaming_load=8", "--logs", logs]
+    done = cli(
+        "run", "small", *heavy, "--engine", "memory", "--out", "run", status=1, preexec_fn=limit
+    )
+    assert "File too large" in done.stderr
+    assert "Traceback" not in done.stderr
+    assert summary_of("run")["status"] == "failed"
+    assert "File too large" in summary_of("run")["reason"]
+    assert not list(Path("run").glob(".*"))
+
+
+@pytest.mark.parametrize("kind", ["mosquitto", "embedded"])
+def test_our_broker_takes_only_its_own_credentials(kind):
+    need(kind == "embedded" or shutil.which("mosquitto"), "mosquitto")
+    with open_broker(kind, public=True) as address:
+        for guess in ({}, {"ANTBP_BROKER_PASSWORD": "guess"}):
+            message = cli(
+                "run", "small", "--broker", address.url, status=2, env={**os.environ, **guess}
+            ).stderr
+            assert "credentials" in message or "password" in message
+        cli(
+            "run",
+            "small",
+            "--set",
+            "slots=5",
+            "--broker",
+            address.url,
+            env={**os.environ, **address.environment()},
+        )
+
+
+def test_the_password_is_on_no_command_line_and_in_no_file():
+    with paced_run() as process:
+        password = agents_of(process)[0].environ()["ANTBP_BROKER_PASSWORD"]
+        seen = [" ".join(command_of(child)) for child in process.children(True)]
+        seen.append(finish(process))
+    seen += [path.read_text("latin-1") for path in Path("run").rglob("*.*")]
+    seen.append(cli("logs", "run", "--json").stdout)
+    assert len(password) > 20
+    assert not any(password in text for text in seen)
+
+
+def test_tls_with_a_password(monkeypatch):
+    need(shutil.which("openssl") and shutil.which("mosquitto_passwd"), "openssl and mosquitto")
+    for name in ("right", "wrong"):
+        request = f"openssl req -x509 -newkey rsa:2048 -nodes -keyout {name}.key -out {name}.pem -subj /CN=test"
+        subprocess.run(
+            [*request.split(), "-addext", "subjectAltName=IP:127.0.0.1"],
+            check=True,
+            capture_output=True,
+        )
+    subprocess.run(["mosquitto_passwd", "-c", "-b", "users", "ada", "p@ss word"], check=True)
+    monkeypatch.setenv("ANTBP_BROKER_USERNAME", "ada")
+    monkeypatch.setenv("ANTBP_BROKER_PASSWORD", "p@ss word")
+    port = free_port()
+    tls = [
+        f"listener {port} 127.0.0.1",
+        "certfile right.pem",
+        "keyfile right.key",
+        "password_file users",
+    ]
+    with Mosquitto(*tls):
+        url = f"mqtts://127.0.0.1:{port}"
+        assert antbp.run("small", broker=url, ca_file="right.pem").digest == in_memory().digest
+        assert "certificate" in refusal("run", "small", "--broker", url, "--ca-file", "wrong.pem")
+        assert "certificate" in refusal("run", "small", "--broker", url)
+        assert "certificate" in refusal(
+            "run", "--broker", f"mqtts://localhost:{port}", "--ca-file", "right.pem"
+        )
+
+
+def test_a_broker_that_forbids_our_topics_is_named():
+    Path("acl").write_text("topic readwrite other/#\n")
+    with Mosquitto("acl_file acl") as broker:
+        assert "antbp/#" in refusal("run", "small", "--broker", broker.url)
+
+
+def test_long_queues_fit_the_smallest_packet_size():
+    flood = {
+        "slots": 10,
+        "channel.mean_rate": 3000,
+        "traffic.streaming_load": 2000,
+        "topology.nodes": 5,
+    }
+    with Mosquitto("max_packet_size 1024", "max_queued_messages 100000") as broker:
+        result = antbp.run("small", overrides=flood, broker=broker.url)
+    assert result.summary["recoveries"] == 0
+    assert result.digest == in_memory(overrides=flood).digest
+
+
+class Noise(Endpoint):
+    """Answers some of the run's messages with spoilt ones."""
+
+    def __init__(self):
+        super().__init__()
+        self.chance, self.topics, self.left, self.due = random.Random(0), [], 400, float("inf")
+        self.subscribe("antbp/#")
+
+    def deliver(self, topic, payload):
+        self.topics.append(topic)
+        if self.chance.random() < 0.2:
+            flipped = bytearray(payload)
+            flipped[self.chance.randrange(len(payload))] ^= 1 << self.chance.randrange(8)
+            spoilt = [b"", payload[:-1], bytes(flipped), b"\x91" * 5000, b"{}", bytes(200_000)]
+            elsewhere = self.chance.choice(self.topics)
+            self._outbox.append((topic, self.chance.choice(spoilt)))
+            self._outbox += [(elsewhere, payload)] * (elsewhere != topic)
+            self.left -= 1
+        self.finished = self.left <= 0
+
+    def handle(self, topic, message, payload): ...
+    def act(self, now): ...
+    def connected(self): ...
+
+
+def test_malformed_oversized_and_foreign_messages_are_counted_and_dropped():
+    need(shutil.which("mosquitto_pub"), "mosquitto_pub")
+
+    async def make_noise(url):
+        session = Session(parse_address(url), Noise())
+        await session.connect()
+        await asyncio.wait_for(session.run(), 30)
+
+    with Mosquitto() as broker, paced_run("--broker", broker.url) as process:
+        asyncio.run(make_noise(broker.url))
+        huge = [
+            "mosquitto_pub",
+            "-p",
+            str(broker.port),
+            "-t",
+            f"antbp/{summary_of('run')['run']}/to/1",
+            "-s",
+        ]
+        subprocess.run([*huge, "-h", "127.0.0.1"], input=bytes(5_000_000), check=True)
+        finish(process)
+    assert summary_of("run")["dropped_messages"] > 300
+    assert_calm()
+
+
+@pytest.mark.long
+def test_memory_stays_flat_over_a_long_run_with_moves_and_churn():
+    events = [
+        f'{{slot={slot + gap}, action="{action}", node={slot // 500 % 12}}}'
+        for slot in range(0, 20_000, 500)
+        for gap, action in ((100, "leave"), (300, "join"))
+    ]
+    settings = [
+        "slots=20000",
+        "mobility.nodes=6",
+        "mobility.every=250",
+        "mobility.steps=20",
+        "routing.update_every=250",
+    ]
+    flags = [f"--set={setting}" for setting in (*settings, f"events=[{','.join(events)}]")]
+    with background("run", "small", *flags, "--out", "run") as process:
+        sizes = []
+        for slot in (4000, 18_000):
+            wait_for(lambda slot=slot: summary_of("run")["slots_done"] > slot, 1200)
+            sizes.append(sum(agent.memory_info().rss for agent in agents_of(process)))
+        finish(process)
+    print(f"the agents' memory at slots 4,000 and 18,000: {sizes}")
+    assert sizes[1] == pytest.approx(sizes[0], rel=0.05)
+    assert antbp.run("run", engine="compiled").digest == summary_of("run")["digest"]
