@@ -33,8 +33,8 @@ def plates(results: Results) -> Iterator[Plate]:
     yield Plate("bursty-latency", "Latency of short bursts among streaming flows", [point])
     mixed = [_panel(results, "mixed", metric, grids.BURSTY, grids.FIVE, {}) for metric in _BY_KIND]
     yield Plate("mixed", "Mixed traffic, at a streaming load of 2", mixed)
-    misjudged = [_misjudged(results, m, virtual) for virtual in grids.ESTIMATES for m in _BY_KIND]
-    yield Plate("estimates", "Wrong estimates of the loads", misjudged, 4)
+    misjudged = [_misjudged(results, m, virtual) for m in _BY_KIND for virtual in grids.ESTIMATES]
+    yield Plate("estimates", "Wrong estimates of the loads", misjudged)
     goodput = _panel(results, "goodput", "goodput", grids.STREAMING, grids.FOUR, {})
     yield Plate("goodput", "Goodput, with streaming flows only", [goodput])
     failures = [

@@ -76,17 +76,18 @@ def _draw_panel(axes: Axes, panel: Panel) -> None:
         xs = np.array(curve.xs, float)
         means = np.array([y.mean if y else math.nan for y in curve.ys])
         margins = np.array([(y and y.margin) or 0.0 for y in curve.ys])
+        # No metric here is negative, and on a logarithmic axis zero is infinitely far down.
+        lows = np.maximum(means - margins, means / 10 if panel.logarithmic else 0)
+        highs = np.minimum(means + margins, 1 if panel.y_label.endswith("ratio") else math.inf)
         line = "--" if curve.dashed else "-"
         if panel.categories:
             line = "none"
             xs += 0.6 * ((number + 0.5) / len(panel.curves) - 0.5)
-            axes.vlines(xs, means - margins, means + margins, colors=colour)
+            axes.vlines(xs, lows, highs, colors=colour)
         size = 3 if len(xs) > 20 else 5
         axes.plot(xs, means, color=colour, marker=marker, ms=size, ls=line, lw=1.4, label=name)
         if not panel.categories:
-            # On a logarithmic axis a band that reaches zero would have no end.
-            lows = np.maximum(means - margins, means / 3) if panel.logarithmic else means - margins
-            axes.fill_between(xs, lows, means + margins, color=colour, alpha=0.15, lw=0)
+            axes.fill_between(xs, lows, highs, color=colour, alpha=0.15, lw=0)
     if panel.categories:
         names = [_short(name) for name in panel.categories]
         slanted = sum(map(len, names)) > 40

@@ -68,7 +68,7 @@ class Point:
     def key(self) -> str:
         """Points that give the same results share it."""
         contents = sorted(sha256(content).hexdigest() for content in self.inputs.values())
-        identity = json.dumps([self.recipe.scenario.model_dump(), contents])
+        identity = json.dumps([self.recipe.scenario.model_dump(exclude_defaults=True), contents])
         return sha256(identity.encode()).hexdigest()[:16]
 
     def run_id(self, instance: Instance) -> str:

@@ -1,6 +1,7 @@
 """`antbp.sweep`: from a scenario and the keys to vary to a sweep folder."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,10 +13,14 @@ from antbp.sweeps.grid import SEED, Grid, Point, check_count
 from antbp.sweeps.store import open_store
 from antbp.sweeps.tables import DIFFERENCES, RUNS, SUMMARY, Row, Tables
 from antbp.sweeps.vary import as_text, listed, plain
-from coordinator.errors import InputError
+from coordinator.errors import InputError, quoted
 from coordinator.loading import Source
 
 MOST_WORKERS = 512
+# Dask cannot close a client whose address it could not parse.
+_ADDRESS = re.compile(
+    r"(?:(?:tcp|tls|wss?|inproc)://)?(?:[\w.-]+|\[[\w:.%]+\])(?::(\d{1,5}))?(?:/\d+/\d+)?"
+)
 
 
 @dataclass(frozen=True)
@@ -87,8 +92,10 @@ def check_cluster(workers: int | None, scheduler: str | None) -> None:
         raise InputError("--workers starts a cluster, and --scheduler names one. Keep one of them.")
     if workers and workers > MOST_WORKERS:
         raise InputError(f"--workers may be {MOST_WORKERS} at most. Give one for each core.")
-    if scheduler is not None and not (isinstance(scheduler, str) and scheduler.strip()):
-        raise InputError("--scheduler needs an address, as tcp://HOST:PORT.")
+    if scheduler is not None:
+        address = _ADDRESS.fullmatch(scheduler) if isinstance(scheduler, str) else None
+        if not address or int(address[1] or 0) > 65535:
+            raise InputError(f"--scheduler {quoted(scheduler)}: write it as tcp://HOST:PORT.")
 
 
 def _settings(axes: Mapping[str, Sequence[Any]], points: Sequence[Point]) -> dict[str, Any]:

@@ -205,6 +205,7 @@ def test_a_failed_run_is_a_row_and_the_others_go_on(scenario):
         ({"vary": {"seed": [1, 2]}, "seeds": 5}, "Leave out --seeds"),
         ({"vary": {"routing.scheme": ["mine:First"]}, "engine": "compiled"}, "memory or mqtt"),
         ({"engine": "mqtt"}, "compiled or memory"),
+        ({"scheduler": "http://127.0.0.1:1"}, "tcp://HOST:PORT"),
         ({"seeds": 0}, "at least 1"),
         ({"seeds": 10**9}, "may have 1,000,000"),
         ({"workers": 2, "scheduler": "tcp://127.0.0.1:1"}, "Keep one"),
