@@ -95,7 +95,7 @@ def _draw_panel(axes: Axes, panel: Panel) -> None:
             range(len(names)), names, rotation=30 * slanted, ha="right" if slanted else "center"
         )
         axes.set_xlim(-0.5, len(names) - 0.5)
-    if panel.logarithmic:
+    if panel.logarithmic and any(y and y.mean > 0 for curve in panel.curves for y in curve.ys):
         axes.set_yscale("log")
         axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
