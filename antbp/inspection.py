@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array, eye_array
 
+from antbp.drawing import Drawing
 from coordinator.errors import InputError
 from coordinator.stage import Stage
 from coordinator.world import World
@@ -36,10 +37,12 @@ def conflict_degree(stage: Stage) -> float:
     return float(conflicts / links - 1)
 
 
-def describe(world: World, slot: int) -> dict[str, Any]:
+def describe(world: World, slot: int, draw: bool = True) -> dict[str, Any]:
     stage = stage_at(world, slot)
     places = (
-        [(None, None)] * len(stage.nodes) if stage.positions is None else stage.positions.tolist()
+        Drawing(world).positions(stage, slot).tolist()
+        if draw
+        else [(None, None)] * len(stage.nodes)
     )
     return {
         "nodes": [
@@ -64,12 +67,13 @@ def describe(world: World, slot: int) -> dict[str, Any]:
             }
             for number, flow in enumerate(stage.flows)
         ],
-        "notes": list(world.layout.notes),
+        "real_positions": stage.positions is not None,
+        "notes": world.notes,
     }
 
 
 def describe_in_words(world: World, slot: int) -> Iterator[str]:
-    facts, scenario = describe(world, slot), world.scenario
+    facts, scenario = describe(world, slot, draw=False), world.scenario
     nodes, links, flows, parts = (facts[key] for key in ("nodes", "links", "flows", "components"))
     yield f"{scenario.origin.name}: {scenario.routing.scheme}, {scenario.slots} slots, seed {scenario.seed}"
     yield from (f"  {note}" for note in facts["notes"])

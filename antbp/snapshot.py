@@ -12,7 +12,7 @@ def filled_in(world: World) -> dict[str, Any]:
     scenario, nodes = world.scenario, len(world.layout.nodes)
     data = scenario.model_dump(exclude_none=True, exclude={"events"})
     data["topology"]["nodes"] = nodes
-    if scenario.traffic.flows is None:
+    if scenario.traffic.flows is None and scenario.traffic.file is None:
         data["traffic"]["flow_count"] = flow_count(scenario, nodes)
         data["traffic"]["burst_start"] = burst_start(scenario)
     if scenario.mobility.every:

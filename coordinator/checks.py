@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 from coordinator import limits
 from coordinator.errors import nearest, quoted
+from coordinator.layout import Layout
 from coordinator.origin import Key
 from coordinator.scenario import Scenario
-from coordinator.topology import Layout
 from coordinator.traffic import Flow, virtual_twins
 from node_agent.schemes import BUILT_IN
 
@@ -30,6 +30,15 @@ def check_keys(scenario: Scenario) -> None:
                 + (f"Did you mean {guess}? " if guess else "")
                 + f'Choose from {", ".join(known)}, or name your own as "module:Class".',
             )
+    topology = scenario.topology
+    if scenario.mobility.file and (
+        topology.positions or topology.links or topology.file or scenario.mobility.nodes
+    ):
+        raise origin.error(
+            ("mobility", "file"),
+            "a trace gives the nodes and all their moves. Leave out mobility.nodes, "
+            "and the topology's positions, links or file.",
+        )
     steps = max(routing.virtual_steps, scenario.slots if routing.scheme == "sp-bp" else 0)
     if abs(math.log10(routing.ageing)) * steps > 250:
         raise origin.error(

@@ -7,6 +7,8 @@ import numpy as np
 
 from coordinator.clock import Clock
 from coordinator.draws import Purpose, fold, integers, uniform
+from coordinator.events import Impossible
+from coordinator.names import UnknownNode
 from coordinator.roster import Member, Roster
 from coordinator.scenario import Event
 from coordinator.stage import START
@@ -51,24 +53,43 @@ class Churn:
                 self._joining[nodes[-1]] = None
         self._roster.assign(member, nodes)
 
-    def admit(self) -> list[Event]:
-        """Join, at the slot that is about to open, the nodes whose hosts are ready."""
-        events = []
+    def admit(self) -> tuple[list[Event], list[Event]]:
+        """Join, at the slot that is about to open, the nodes whose hosts are ready. See `remove`."""
+        events: list[Event] = []
+        dropped: list[Event] = []
         for node, position in list(self._joining.items()):
             member = self._roster.hosts[node]
             if member.taken == member.serial:
                 del self._joining[node]
                 joining = self.join_events(node, position)
-                self._clock.amend(joining)
+                dropped += self._clock.amend(joining)
                 events += joining
-        return events
+        return events, dropped
+
+    def invite(self, name: int | str | None, position: Position | None) -> tuple[int, list[Event]]:
+        """A node that was here before, or a new one, and the events by which it joins."""
+        clock, names = self._clock, self._clock.world.names
+        if position and clock.stage.positions is None:
+            raise Impossible("the topology lists its links, so a position means nothing.")
+        try:
+            node = names.add() if name is None else names.resolve(name)
+        except UnknownNode:
+            text = str(name)
+            if not (text.isascii() and text.isdecimal() and len(text) < 10):
+                raise Impossible("a new node takes a number, or no name at all.") from None
+            node = int(text)
+            names.ids.add(node)
+        if node not in clock.stage.present:
+            self._vacant.pop(node, None)
+            self._joining.pop(node, None)
+        return node, self.join_events(node, position)
 
     def join_events(self, node: int, position: Position | None) -> list[Event]:
         """With no position, the node turns up within range of one chosen at random."""
         world, stage, slot = self._clock.world, self._clock.stage, self._clock.slot
         keys = fold(world.root, Purpose.NEWCOMER, node, np.arange(3))
         row = int(integers(keys, 0, max(len(stage.nodes) - 1, 0))[0])
-        if stage.positions is not None and position is None:
+        if stage.positions is not None and position is None and node not in world.layout.nodes:
             x, y = stage.positions[row].tolist() if len(stage.nodes) else (0.0, 0.0)
             _, turn, share = uniform(keys).tolist()
             reach = world.scenario.topology.range * (0.4 + 0.5 * share)
@@ -80,7 +101,7 @@ class Churn:
 
     def _position_of(self, node: int) -> Position | None:
         stage = self._clock.stage
-        if stage.positions is None:
+        if stage.positions is None or (self._clock.world.layout.trace and node not in stage.placed):
             return None
         x, y = stage.positions[np.searchsorted(stage.nodes, node)].tolist()
         return x, y

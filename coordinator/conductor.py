@@ -7,7 +7,7 @@ and each node goes back to its snapshot. A host that stays silent leaves first.
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from coordinator.churn import Churn
+from coordinator.churn import Churn, Position
 from coordinator.clock import Clock
 from coordinator.errors import Interrupted, RunError
 from coordinator.pace import Pace
@@ -53,6 +53,10 @@ class Observer:
 
     def amended(self, clock: Clock, events: Sequence[Event], cause: str) -> None:
         """The world has new events, and the clock is back at the start of their slot."""
+
+    def dropped(self, events: Sequence[Event]) -> None:
+        for event in events:
+            self.warn(f"the {event.action} at slot {event.slot} is now impossible, and is dropped.")
 
 
 class Conductor(Endpoint):
@@ -133,6 +137,15 @@ class Conductor(Endpoint):
     def send_assignment(self, member: Member) -> None:
         fields = (member.serial, member.tenures, self._charter._asdict())
         self._publish(self._topics.host(member.token), messages.ASSIGN, 0, fields)
+
+    def recruit(self, name: int | str | None, position: Position | None) -> list[Event]:
+        """The events by which a node joins on request. A host takes it on if it has none."""
+        node, events = self.churn.invite(name, position)
+        if (host := self.roster.hosts.get(node)) is None or host.gone or host.leaving:
+            host = min(self.roster.alive(), key=lambda member: len(member.tenures))
+            self.roster.assign(host, [node])
+            self.send_assignment(host)
+        return events
 
     def _hear_report(self, message: Message, size: int) -> None:
         report, clock = Report(*message[BODY:-1]), self.clock
@@ -223,10 +236,7 @@ class Conductor(Endpoint):
         self._abandon_window()
         if dead:
             self._observer.warn(f"{dead}. The run goes on without, from slot {max(clock.slot, 0)}.")
-        for event in dropped:
-            self._observer.warn(
-                f"the {event.action} at slot {event.slot} is now impossible, and is dropped."
-            )
+        self._observer.dropped(dropped)
         self._observer.amended(clock, events, "died" if dead else "stopped")
 
     def _abandon_window(self) -> None:
@@ -235,7 +245,9 @@ class Conductor(Endpoint):
 
     def _deal(self, clock: Clock, now: float) -> float:
         if clock.opening and clock.slot != START:
-            if events := self.churn.admit():
+            events, dropped = self.churn.admit()
+            self._observer.dropped(dropped)
+            if events:
                 self._observer.amended(clock, events, "turned up")
             while self.errands and self.errands[0]():
                 del self.errands[0]

@@ -5,10 +5,10 @@ import numpy as np
 from coordinator import limits
 from coordinator.draws import Floats, Ints
 from coordinator.geometry import within
+from coordinator.layout import Layout, Pair, pair_of
 from coordinator.names import Names, UnknownNode
 from coordinator.scenario import Event
 from coordinator.stage import Stage
-from coordinator.topology import Layout, Pair, pair_of
 from coordinator.traffic import Flow
 
 
@@ -43,6 +43,7 @@ class Draft:
         if self.positions is not None:
             self.positions = np.delete(self.positions, row, axis=0)
         self.joined.discard(node)
+        self.placed.discard(node)
         self.left |= {node} & self._before
 
     def _join(self, event: Event) -> None:

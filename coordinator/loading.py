@@ -13,7 +13,7 @@ from coordinator import limits
 from coordinator.errors import InputError, nearest, quoted
 from coordinator.origin import Key, Origin
 from coordinator.scenario import PRESETS, Scenario
-from coordinator.text import read_text
+from coordinator.text import read_bytes, read_text
 from coordinator.validation import validate
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
@@ -22,6 +22,10 @@ Source = str | os.PathLike[str] | Mapping[str, Any]
 _LONG_KEY = re.compile(
     rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{limits.NESTING}}}"""
 )
+_ALTERNATIVES = [
+    ("mobility", "at", "every"),
+    ("traffic", "flows", "file"),
+]  # one replaces the other
 _TOO_DEEP = f"it is nested more than {limits.NESTING} deep. A scenario needs three levels."
 
 
@@ -40,14 +44,17 @@ def load_scenario(source: Source, overrides: Mapping[str, Any] | None = None) ->
     if isinstance(topology, dict) and other_network & changes.keys():
         for key in ("nodes", "positions", "links", "file"):  # they describe the one that goes
             topology.pop(key, None)
-    for given, replaced in (("every", "at"), ("at", "every")):
-        if ("mobility", given) in changes and isinstance(data.get("mobility"), dict):
-            data["mobility"].pop(replaced, None)
+    for table, *keys in _ALTERNATIVES:
+        if any((table, key) in changes for key in keys) and isinstance(data.get(table), dict):
+            for key in keys:
+                data[table].pop(key, None)
     for changed, value in changes.items():
         _assign(data, changed, value, origin)
     if _depth_exceeds(data, limits.NESTING):
         raise InputError(f"{origin.name}: {_TOO_DEEP}")
-    return validate(Scenario, data, origin).coming_from(origin)
+    scenario = validate(Scenario, data, origin)
+    files = {key: _read_file(_key(key), name, origin) for key, name in scenario.file_names.items()}
+    return scenario.coming_from(replace(origin, files=files))
 
 
 def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
@@ -107,6 +114,18 @@ def _read(source: Source) -> tuple[dict[str, Any], Origin]:
         raise InputError(f"{source}: there is no such file or preset. {cure}")
     text = read_text(path, limits.SCENARIO_BYTES)
     return parse_toml(text, str(path)), Origin(str(path), text, path.parent.absolute())
+
+
+def _read_file(key: Key, name: str, origin: Origin) -> bytes:
+    """A name in a file is relative to that file, and one in a flag to the working directory."""
+    folders = [Path(), origin.folder] if origin.is_overridden(key) else [origin.folder]
+    spellings = name, os.path.expanduser(name), name.replace("\\", "/")
+    for path in (folder / spelling for folder in folders for spelling in spellings):
+        if os.path.isfile(path):
+            return read_bytes(path, limits.FILE_BYTES)
+    raise origin.error(
+        key, f"there is no file {quoted(name)} in {folders[0].absolute()}. Check the path."
+    )
 
 
 def _key(name: str) -> Key:

@@ -13,12 +13,23 @@ class UnknownNode(LookupError):
 
 class Names:
     def __init__(
-        self, nodes: Iterable[int], labels: Mapping[int, str], joiners: Iterable[int | str]
+        self,
+        nodes: Iterable[int],
+        labels: Mapping[int, str],
+        joiners: Iterable[int | str],
+        aliases: Mapping[int, str] | None = None,
     ) -> None:
         """`joiners` are the nodes of join events. A new label among them gets the next free id."""
         self.labels = dict(labels)
         self.ids = set(nodes)
-        self._by_label = {label: node for node, label in labels.items()}
+        self._by_label: dict[str, int] = {}
+        self._shared: set[str] = set()  # labels that several nodes have
+        for names in (aliases or {}, labels):
+            self._by_label.update((label, node) for node, label in names.items())
+            self._shared.difference_update(names.values())
+            self._shared.update(
+                label for node, label in names.items() if self._by_label[label] != node
+            )
         free = count(max(self.ids) + 1)
         joiners = list(joiners)
         self.ids.update(name for name in joiners if isinstance(name, int))
@@ -29,6 +40,10 @@ class Names:
                 self.labels[node], self._by_label[name] = name, node
 
     def resolve(self, name: int | str) -> int:
+        if name in self._shared:
+            raise UnknownNode(
+                f"several nodes are called {quoted(name)}. Use an id; `antbp inspect --json` lists them."
+            )
         node = self._find(name)
         if node is not None:
             return node

@@ -1,6 +1,7 @@
 """The scenario's keys, their defaults and their ranges. docs/scenario.md explains each."""
 
 import math
+import os
 from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import (
@@ -23,6 +24,10 @@ T = TypeVar("T", int, float)
 
 def _whole(value: object) -> object:
     return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _path_text(value: object) -> object:
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
 def _as_span(value: object) -> object:
@@ -72,6 +77,7 @@ Distance = Annotated[Number, Field(ge=0, le=limits.COORDINATE)]
 Coordinate = Annotated[Number, Field(ge=-limits.COORDINATE, le=limits.COORDINATE)]
 FlowCount = Annotated[Whole, Field(ge=0, le=limits.FLOWS)]
 Exponent = Annotated[Number, Field(ge=0, le=16)]
+FileName = Annotated[str, Strict(), BeforeValidator(_path_text)]
 NodeName = Annotated[Any, PlainValidator(_node_name)]
 ListedLink = Annotated[Any, PlainValidator(_listed_link)]
 Span = Annotated[tuple[T, T], BeforeValidator(_as_span), AfterValidator(_ordered)]
@@ -92,17 +98,19 @@ class Topology(Table):
     nodes: Annotated[Any, PlainValidator(_node_count)] = 100
     seed: Annotated[Whole, Field(ge=0, lt=2**32)] = 500
     density: Annotated[Number, Field(ge=1e-12, le=1e12)] = 8 / math.pi
-    range: Annotated[Distance, Field(gt=0)] = 1.0
+    range: Annotated[Distance, Field(ge=1e-9)] = 1.0
     interference_range: Distance = 0.0
     positions: (
         Annotated[list[tuple[Coordinate, Coordinate]], Field(min_length=1, max_length=limits.NODES)]
         | None
     ) = None
     links: Annotated[list[ListedLink], Field(min_length=1)] | None = None
+    file: FileName | None = None
+    link_quality: Annotated[bool, Strict()] = True
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        self._at_most_one("positions", "links")
+        self._at_most_one("positions", "links", "file")
         return self
 
 
@@ -129,6 +137,12 @@ class Traffic(Table):
     burst_start: Span[Slot] | None = None
     process: Literal["poisson", "constant"] = "poisson"
     flows: Annotated[list[ListedFlow], Field(max_length=limits.FLOWS)] | None = None
+    file: FileName | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        self._at_most_one("flows", "file")
+        return self
 
 
 class Routing(Table):
@@ -160,6 +174,8 @@ class Mobility(Table):
     every: Duration | None = None
     steps: Annotated[Whole, Field(ge=0, le=limits.WALK_STEPS)] = 1000
     sigma: Distance = 0.1
+    file: FileName | None = None
+    slot_seconds: Annotated[Number, Field(gt=0, le=1e6)] = 0.1
 
     @model_validator(mode="after")
     def _one_timing(self) -> Self:
@@ -225,7 +241,22 @@ class Scenario(Table):
 
     @property
     def drawn(self) -> bool:
-        return self.topology.positions is None and self.topology.links is None
+        return not (
+            self.topology.positions
+            or self.topology.links
+            or self.topology.file
+            or self.mobility.file
+        )
+
+    @property
+    def file_names(self) -> dict[str, str]:
+        """By dotted key."""
+        tables = {
+            "topology": self.topology.file,
+            "mobility": self.mobility.file,
+            "traffic": self.traffic.file,
+        }
+        return {f"{table}.file": name for table, name in tables.items() if name is not None}
 
     @property
     def sized_by_agents(self) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 
 from coordinator.draws import Floats, Ints
 from coordinator.geometry import components
-from coordinator.topology import Pair
+from coordinator.layout import Pair
 from coordinator.traffic import Flow
 
 START = -1  # the slot of the stage that the first learning phase runs on

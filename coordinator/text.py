@@ -2,11 +2,13 @@
 
 import codecs
 import gzip
+import io
 import zlib
 from pathlib import Path
 
 from coordinator.errors import InputError
 
+_TIGHTEST = 200
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -17,20 +19,33 @@ _MARKS = (
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
-    """The file's content, unpacked if it is gzip. No more than `limit` bytes are ever read."""
     try:
         with path.open("rb") as file:
-            packed = file.peek(2)[:2] == b"\x1f\x8b"
-            data = gzip.GzipFile(fileobj=file).read(limit + 1) if packed else file.read(limit + 1)
-    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-        raise InputError(f"{path}: the gzip data is damaged ({error}). Get a new copy.") from None
+            return _within(file.read(limit + 1), str(path), limit)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Check the path.") from None
-    except ValueError:
-        raise InputError(f"{str(path)!r} is not a file name. Check the path.") from None
+
+
+def unpack(data: bytes, name: str, limit: int) -> bytes:
+    """Undo gzip. No text that antbp reads packs anywhere near as tightly as a bomb does."""
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    most = min(limit, max(_TIGHTEST * len(data), 1 << 20))
+    try:
+        unpacked = gzip.GzipFile(fileobj=io.BytesIO(data)).read(most + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{name}: the gzip data is damaged ({error}). Get a new copy.") from None
+    if most < limit and len(unpacked) > most:
+        raise InputError(
+            f"{name}: it unpacks to over {_TIGHTEST} times its size, as a gzip bomb does. "
+            "If it is genuine, unpack it first."
+        )
+    return _within(unpacked, name, limit)
+
+
+def _within(data: bytes, name: str, limit: int) -> bytes:
     if len(data) > limit:
-        unpacked = " when unpacked" if packed else ""
-        raise InputError(f"{path}: it is over the limit of {limit >> 20} MB{unpacked}. Trim it.")
+        raise InputError(f"{name}: it is over the limit of {limit >> 20} MB. Trim it.")
     return data
 
 
@@ -53,4 +68,4 @@ def decode_text(data: bytes, name: str) -> str:
 
 
 def read_text(path: Path, limit: int) -> str:
-    return decode_text(read_bytes(path, limit), str(path))
+    return decode_text(unpack(read_bytes(path, limit), str(path), limit), str(path))

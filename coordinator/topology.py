@@ -1,39 +1,25 @@
-"""The network as the scenario gives it, before any event: drawn, positioned or listed."""
+"""Builds the layout that a scenario asks for: drawn, positioned, listed or read from a file."""
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from coordinator import limits
-from coordinator.draws import Floats, Ints
+from coordinator.draws import Floats
+from coordinator.formats.movements import read_movements
+from coordinator.formats.networks import read_network
 from coordinator.geometry import components, near_pairs
+from coordinator.layout import Layout, Pair, pair_of
 from coordinator.scenario import Scenario
-
-Pair = tuple[int, int]  # the lower id first
 
 _REDRAWS = 2000
 _REDRAWN_NODES = 1_500_000  # nodes × redraws, which keeps giving up under a few seconds
 
 
-@dataclass(frozen=True)
-class Layout:
-    nodes: Ints  # sorted ids
-    positions: Floats | None
-    links: dict[Pair, float | None] | None = None  # and their mean rates; None: by range
-    labels: dict[int, str] = field(default_factory=dict)
-    square: float | None = None  # the side of the square that the nodes were drawn in
-    notes: tuple[str, ...] = ()  # what was read and assumed
-
-
-def pair_of(a: int, b: int) -> Pair:
-    return (a, b) if a < b else (b, a)
-
-
-def number_nodes(names: Sequence[int | str]) -> tuple[dict[int | str, int], dict[int, str]]:
+def _number_nodes(names: Sequence[int | str]) -> tuple[dict[int | str, int], dict[int, str]]:
     """Ids by name, and labels by id. If every name is an id it stays, and else they count from 0."""
     distinct = list(dict.fromkeys(names))
     if all(isinstance(name, int) for name in distinct):
@@ -44,7 +30,12 @@ def number_nodes(names: Sequence[int | str]) -> tuple[dict[int | str, int], dict
 
 def build_layout(scenario: Scenario) -> Layout:
     topology, origin = scenario.topology, scenario.origin
-    if topology.links is not None:
+    if scenario.mobility.file is not None:
+        layout = read_movements(scenario.mobility.file, origin.files["mobility.file"])
+    elif topology.file is not None:
+        best_rate = scenario.channel.mean_rate[1] if topology.link_quality else None
+        layout = read_network(topology.file, origin.files["topology.file"], best_rate)
+    elif topology.links is not None:
         layout = _listed(scenario, topology.links)
     elif topology.positions is not None:
         layout = Layout(np.arange(len(topology.positions)), np.array(topology.positions))
@@ -88,7 +79,7 @@ def _draw(nodes: int, side: float, reach: float, seed: int) -> Floats | None:
 
 def _listed(scenario: Scenario, rows: Iterable[Sequence[Any]]) -> Layout:
     listed = [(row[0], row[1], row[2] if len(row) > 2 else None) for row in rows]
-    ids, labels = number_nodes([name for a, b, _ in listed for name in (a, b)])
+    ids, labels = _number_nodes([name for a, b, _ in listed for name in (a, b)])
     links: dict[Pair, float | None] = {}
     for index, (a, b, rate) in enumerate(listed):
         pair = pair_of(ids[a], ids[b])

@@ -7,8 +7,8 @@ import numpy as np
 
 from coordinator.draws import Floats, Ints, Keys, Purpose, fold, normal
 from coordinator.geometry import components, near_pairs
+from coordinator.layout import Layout
 from coordinator.scenario import Scenario
-from coordinator.topology import Layout
 
 CountComponents = Callable[[Floats, float], int]
 

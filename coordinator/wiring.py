@@ -8,9 +8,9 @@ from coordinator import limits
 from coordinator.channel import mean_rates
 from coordinator.draws import Floats, Ints, Keys
 from coordinator.geometry import TooDense, near_pairs
+from coordinator.layout import Layout, Pair
 from coordinator.scenario import Scenario
 from coordinator.stage import codes_of, pairs_of
-from coordinator.topology import Layout, Pair
 
 
 def _codes(pairs: Iterable[Pair]) -> Ints:

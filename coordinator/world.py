@@ -6,17 +6,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from coordinator.advice import advise
 from coordinator.channel import Rates, draw_rates
 from coordinator.checks import check_keys, check_layout, check_load
-from coordinator.draws import Floats, Purpose, fold
+from coordinator.draws import Floats, Ints, Purpose, fold
 from coordinator.events import Draft, Impossible
 from coordinator.failures import FailureModel
 from coordinator.geometry import TooDense, components
-from coordinator.names import Names, UnknownNode
+from coordinator.listed_flows import listed_flows
+from coordinator.names import Names
 from coordinator.scenario import Event, Scenario
 from coordinator.stage import START, Stage
 from coordinator.topology import build_layout
-from coordinator.traffic import Arrivals, Flow, draw_flows, virtual_twins
+from coordinator.traffic import Arrivals, draw_flows, virtual_twins
 from coordinator.walk import CountComponents, Walk, count_components
 from coordinator.wiring import Wiring, too_dense
 
@@ -34,9 +36,12 @@ class World:
             raise too_dense(scenario, "range") from None
         check_layout(scenario, layout)
         joiners = [e.node for e in scenario.events if e.action == "join" and e.node is not None]
-        self.names = Names(layout.nodes.tolist(), layout.labels, joiners)
+        self.names = Names(layout.nodes.tolist(), layout.labels, joiners, layout.aliases)
+        self.notes = list(layout.notes)
         self._wiring = Wiring(scenario, layout, self.root)
         self.walk = Walk(scenario, layout, self.root, count) if scenario.mobility.nodes else None
+        seconds = layout.trace.end / scenario.mobility.slot_seconds if layout.trace else 0
+        self._trace_end = int(min(seconds, scenario.slots)) + 3  # a slot by which all have stopped
         self._events: dict[int, list[Event]] = {}
         self._event_slots: list[int] = []
         for event in scenario.events:
@@ -44,7 +49,7 @@ class World:
 
         self.origin = self._first_stage()
         self.failures = FailureModel(scenario.failures, self.root, self.origin, scenario.slots)
-        self.warnings = self._warnings()
+        self.warnings = list(advise(scenario, layout, self.origin))
         self.flows = self._rehearse(self.origin, START, None).flows
         check_load(scenario, self.flows)
 
@@ -73,15 +78,22 @@ class World:
         every = self.scenario.routing.update_every
         if every and (stage.changed or self.scenario.routing.update_when == "always"):
             candidates.append((slot // every + 1) * every)
-        return min(candidates)
+        stop = min(candidates)
+        moving = range(slot + 1, min(stop, self._trace_end)) if self.layout.trace else ()
+        return next((later for later in moving if self._drifted(stage, later)), stop)
+
+    def positions(self, stage: Stage, slot: int) -> Floats | None:
+        """A trace moves nodes within a stage too, for as long as no link or conflict changes."""
+        return self._traced(stage.nodes, stage.positions, stage.placed, slot)
 
     def advance(self, stage: Stage, slot: int, dropped: list[Event] | None = None) -> Stage:
         """Apply a slot's events, moves and update. With `dropped`, impossible events go there."""
         walks = self.walk is not None and slot in self.walk.slots
-        if walks or self._events.get(slot):
-            draft = Draft(stage, self.layout, self.names, self.scenario.topology.range)
+        if walks or self._events.get(slot) or self._drifted(stage, slot):
+            draft = self._draft(stage, slot)
             for event in list(self._events.get(slot, ())):
                 self._apply(draft, event, dropped)
+            draft.positions = self._traced(draft.nodes, draft.positions, draft.placed, slot)
             if self.walk and walks and draft.positions is not None:
                 draft.positions = self.walk.move(
                     draft.nodes, draft.positions, slot, self._counter(draft)
@@ -102,7 +114,7 @@ class World:
 
         Returns the later events that no longer fit, which are removed.
         """
-        draft = Draft(before, self.layout, self.names, self.scenario.topology.range)
+        draft = self._draft(before, slot)
         for event in (*self._events.get(slot, ()), *events):
             draft.apply(event)
         for event in events:
@@ -139,26 +151,37 @@ class World:
         stage = Stage(
             START, nodes, positions, links, self._wiring.means(links, {}), interference, ()
         )
-        if self.scenario.traffic.flows is None:
+        if self.scenario.traffic.flows is None and self.scenario.traffic.file is None:
             return replace(
                 stage, flows=draw_flows(self.scenario, self.root, nodes, stage.components)
             )
-        return replace(stage, flows=tuple(self._listed_flows()))
+        return replace(stage, flows=listed_flows(self.scenario, self.names, self.notes))
 
-    def _listed_flows(self) -> Iterator[Flow]:
-        for index, flow in enumerate(self.scenario.traffic.flows or ()):
-            ends = []
-            for end in ("source", "destination"):
-                try:
-                    ends.append(self.names.resolve(getattr(flow, end)))
-                except UnknownNode as error:
-                    key = ("traffic", "flows", index, end)
-                    raise self.scenario.origin.error(key, str(error)) from None
-            if ends[0] == ends[1]:
-                raise self.scenario.origin.error(
-                    ("traffic", "flows", index), "the source is the destination. Choose two nodes."
-                )
-            yield Flow(ends[0], ends[1], flow.rate, flow.start, flow.length)
+    def _draft(self, stage: Stage, slot: int) -> Draft:
+        draft = Draft(stage, self.layout, self.names, self.scenario.topology.range)
+        draft.positions = self.positions(stage, slot)
+        return draft
+
+    def _traced(
+        self, nodes: Ints, positions: Floats | None, placed: Collection[int], slot: int
+    ) -> Floats | None:
+        """A node that an event has placed stays there."""
+        trace = self.layout.trace
+        if trace is None or positions is None:
+            return positions
+        free = np.isin(nodes, trace.nodes) & ~np.isin(nodes, list(placed))
+        moved, time = positions.copy(), max(slot, 0) * self.scenario.mobility.slot_seconds
+        moved[free] = trace.at(time)[np.searchsorted(trace.nodes, nodes[free])]
+        return moved
+
+    def _drifted(self, stage: Stage, slot: int) -> bool:
+        if self.layout.trace is None:
+            return False
+        positions = self.positions(stage, slot)
+        links = self._wiring.links(stage.nodes, positions, stage.up, stage.down)
+        return not np.array_equal(links, stage.links) or not np.array_equal(
+            self._wiring.interference(stage.nodes, positions, links), stage.interference
+        )
 
     def _counter(self, draft: Draft) -> CountComponents | None:
         def count(positions: Floats, reach: float) -> int:
@@ -218,20 +241,3 @@ class World:
     def _unfile(self, event: Event) -> None:
         slot = START if event.before_learning else event.slot
         self._events[slot] = [other for other in self._events[slot] if other is not event]
-
-    def _warnings(self) -> list[str]:
-        warnings = []
-        if self.walk and not self.walk.slots:
-            warnings.append("no node will move: every move slot is past the end. Set mobility.at.")
-        if (
-            not self.origin.flows
-            and self.scenario.traffic.flows is None
-            and not len(self.origin.links)
-        ):
-            warnings.append("the network has no links, so no flow was drawn.")
-        flows = [f for f in self.origin.flows if self.origin.present >= {f.source, f.destination}]
-        ends = np.array([flow[:2] for flow in flows], np.int64).reshape(-1, 2)
-        parts = self.origin.components[self.origin.index(ends)]
-        if apart := int((parts[:, 0] != parts[:, 1]).sum()):
-            warnings.append(f"{apart} of the flows start with no path between their ends.")
-        return warnings

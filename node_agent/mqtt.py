@@ -76,7 +76,9 @@ class Connection(asyncio.Protocol):
                     packet, size = mqtt5.read(buffer)
                 except IndexError:  # the rest is still on its way
                     break
-                except ValueError:
+                except (KeyboardInterrupt, SystemExit):
+                    raise
+                except BaseException:  # some bad packets make the codec's Rust panic
                     raise BrokerError("what answers there does not speak MQTT 5") from None
                 buffer = buffer[size:]
                 if type(packet) is mqtt5.PublishPacket:

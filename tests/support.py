@@ -152,3 +152,13 @@ def line(nodes, rate=5, **tables):
     for key, value in tables.items():
         scenario[key] = {**scenario.get(key, {}), **value} if isinstance(value, dict) else value
     return scenario
+
+
+def spoil(data, chance):
+    data = bytearray(data)
+    for _ in range(chance.randint(1, 3)):
+        at = chance.randrange(len(data))
+        data[at : at + chance.choice([0, 1, 1, 9])] = chance.choice(
+            [b"", chance.randbytes(1), data[at // 2 : at // 2 + 5]]
+        )
+    return bytes(data)

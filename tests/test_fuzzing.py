@@ -1,10 +1,12 @@
 """Whatever comes in, the answer is a result or a clear refusal."""
 
+import asyncio
 import random
 import resource
 import zlib
 from contextlib import suppress
 from pathlib import Path
+from unittest.mock import Mock
 
 import mqtt5
 import msgpack
@@ -22,9 +24,12 @@ from coordinator.errors import InputError
 from coordinator.loading import load_scenario
 from coordinator.world import World
 from node_agent import wire
+from node_agent.address import Address, BrokerError
+from node_agent.host import Host
 from node_agent.messages import DATA, FORMS
+from node_agent.mqtt import Connection, Refused
 from tests.random_scenarios import random_scenario
-from tests.support import cli, in_memory, line
+from tests.support import cli, in_memory, line, spoil
 
 VALUES = st.recursive(
     st.none()
@@ -60,16 +65,6 @@ ODD = [
 ]
 
 
-def spoil(data, chance):
-    data = bytearray(data)
-    for _ in range(chance.randint(1, 3)):
-        at = chance.randrange(len(data))
-        data[at : at + chance.choice([0, 1, 1, 9])] = chance.choice(
-            [b"", chance.randbytes(1), data[at // 2 : at // 2 + 5]]
-        )
-    return bytes(data)
-
-
 def sealed(body):
     return body + zlib.crc32(body, 7).to_bytes(4, "little")
 
@@ -101,16 +96,24 @@ def test_every_flipped_bit_is_noticed_and_fragments_join_in_any_order():
     ) + [payload]
 
 
-def test_the_packet_codec_fails_only_in_the_two_ways_that_the_client_expects():
-    chance, read = random.Random(0), 0
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
+def test_a_bad_packet_costs_the_connection_and_no_more():
     packets = [
         mqtt5.PublishPacket("a/b", b"text", user_properties=[("k", "v")]),
-        mqtt5.ConnAckPacket(max_packet_size=9),
+        mqtt5.ConnAckPacket(max_packet_size=9999),
     ]
-    for _ in range(20_000):
-        with suppress(IndexError, ValueError):
-            read += bool(mqtt5.read(memoryview(spoil(chance.choice(packets).write(), chance))))
-    assert 0 < read < 20_000
+
+    async def errors():
+        chance, seen = random.Random(0), set()
+        for _ in range(3000):
+            connection = Connection(Address("unused", 1), "id", Host("run", "token"), lambda: None)
+            connection.connection_made(Mock())
+            connection.data_received(spoil(chance.choice(packets).write(), chance))
+            connection.connection_lost(None)
+            seen.add(type(connection.error))
+        return seen
+
+    assert asyncio.run(errors()) - {Refused} == {type(None), BrokerError}
 
 
 def test_the_log_reader():

@@ -109,8 +109,13 @@ def inspect(
     seed: Seed = None,
     slot: Annotated[int, Option(metavar="T", help="Describe the network at this slot.")] = 0,
     as_json: AsJson = False,
+    export: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Write the network as .graphml, or as NetJSON .json."),
+    ] = None,
 ) -> None:
     """Check a scenario and describe its network, without running it."""
+    from antbp import export as exporting
     from antbp import inspection
     from coordinator.loading import load_scenario
     from coordinator.world import World
@@ -118,6 +123,9 @@ def inspect(
     world = World(load_scenario(scenario, overrides(settings, seed)))
     for warning in world.warnings:
         Progress().warn(warning)
+    if export:
+        exporting.export(world, inspection.stage_at(world, slot), slot, export)
+        say(f"wrote {export}")
     if as_json:
         show([json.dumps(inspection.describe(world, slot))])
     else:

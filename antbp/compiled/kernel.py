@@ -50,5 +50,5 @@ class _Announcer(event.Listener):
 
 @contextmanager
 def announce_compiling(say: Callable[[str], None]) -> Iterator[None]:
-    with event.install_listener("numba:compile", _Announcer(say)):  # type: ignore[no-untyped-call]
+    with event.install_listener("numba:compile", _Announcer(say)):
         yield

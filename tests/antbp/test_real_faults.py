@@ -263,7 +263,7 @@ class Noise(Endpoint):
 
     def deliver(self, topic, payload):
         self.topics.append(topic)
-        if self.chance.random() < 0.2:
+        if payload and self.chance.random() < 0.2:
             flipped = bytearray(payload)
             flipped[self.chance.randrange(len(payload))] ^= 1 << self.chance.randrange(8)
             spoilt = [b"", payload[:-1], bytes(flipped), b"\x91" * 5000, b"{}", bytes(200_000)]
