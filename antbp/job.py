@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from antbp.options import Options
 from antbp.own_schemes import SchemeCode
 from antbp.recorder import Recorder
+from antbp.steering import Steering
 from coordinator.clock import Clock
 from coordinator.conductor import Conductor, Policy
+from coordinator.errors import Interrupted
 from coordinator.scenario import Scenario
 from coordinator.world import World
 from node_agent.charter import Charter
@@ -33,6 +35,7 @@ class Job:
     options: Options
     recorder: Recorder
     interrupted: threading.Event
+    _steering: Steering | None = None
 
     def conductor(self, welcoming: bool = False) -> Conductor:
         options = self.options
@@ -46,9 +49,19 @@ class Job:
         logs = str(self.recorder.log_folder.absolute())
         charter = charter_for(self.world, self.code, options.logs, logs, options.direct)
         conductor.begin(clock, charter, sorted(self.world.names.ids))
+        self._steering = Steering(conductor, clock, self.recorder)
+
+    def attend(self, conductor: Conductor) -> bool:
+        """Pass on Ctrl-C and requests to steer. True if the conductor has something new to do."""
+        if self.interrupted.is_set():
+            conductor.end(Interrupted())
+            return True
+        return self._steering is not None and self._steering.attend()
 
     def conclude(self, conductor: Conductor) -> None:
         """Raise whatever ended the run early."""
+        if self._steering:
+            self._steering.close()
         dropped = sum(member.dropped for member in conductor.roster.members.values())
         self.recorder.summary.update(
             recoveries=conductor.epoch, dropped_messages=dropped + conductor.dropped

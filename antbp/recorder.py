@@ -1,6 +1,7 @@
 """Keeps a run's folder up to date, from its first moment to whatever ends it."""
 
 import json
+import re
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -8,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from antbp import folder
+from antbp.activity import append_activity
 from antbp.files import replace_file
 from antbp.logs import windows
 from antbp.options import Options
@@ -52,6 +54,7 @@ class Recorder(Observer):
         self._world: World | None = None
         self._ledger = Ledger()
         self._code: SchemeCode
+        self._copies: dict[str, str] = {}  # the names of the input files here, by their keys
         self._started = self._mark = self._save_at = time.monotonic()
         self._timings = dict.fromkeys(("startup", *PHASES), 0.0)
         self._phase = DISTANCE
@@ -72,6 +75,24 @@ class Recorder(Observer):
         if not code.installed:
             for name, source in code.sources.items():
                 self._copy(name, source.encode())
+        taken = {
+            folder.SCENARIO,
+            folder.SUMMARY,
+            folder.PACKETS,
+            folder.PHEROMONES,
+            folder.LOGS,
+            *code.sources,
+        }
+        for key, name in world.scenario.file_names.items():
+            copy = re.sub(r"[^\w. -]", "_", re.split(r"[/\\]", name)[-1])[-100:]
+            copy = (
+                f"{key.split('.')[0]}-{copy}"
+                if copy.lower() in taken or copy.startswith(".")
+                else copy
+            )
+            self._copy(copy, world.scenario.origin.files[key])
+            self._copies[key] = copy
+            taken.add(copy.lower())
         self._world, self._ledger, self._code = world, ledger, code
         self.summary["nodes"] = len(world.layout.nodes)
         if world.names.labels:
@@ -90,7 +111,9 @@ class Recorder(Observer):
         self._phase = clock.phase
         self.lap(PHASES[clock.phase])
         self._list_window(windows.Span(epoch, clock.tick, last_tick(clock.tick, clock.rounds)))
-        if clock.phase == DISTANCE:
+        if clock.phase == DATA:
+            append_activity(self.path, clock.slot, reports)
+        elif clock.phase == DISTANCE:
             rounds = clock.step + clock.rounds
             settled = not any(report.changed for report in reports.values())
             self.progress.update("distances", rounds, rounds if settled else None)
@@ -173,6 +196,8 @@ class Recorder(Observer):
     def _write_scenario(self) -> None:
         assert self._world
         data = filled_in(self._world)
+        for key, copy in self._copies.items():
+            data[key.split(".")[0]]["file"] = copy
         if not self._code.installed:
             data["routing"]["scheme"] = self._code.name
         replace_file(self.path / folder.SCENARIO, to_toml(data))

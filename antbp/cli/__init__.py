@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from antbp.cli import history, scenarios, studies
+from antbp.cli import ctl, history, scenarios, studies
 from antbp.progress import say
 from coordinator.errors import InputError, RunError
 
@@ -22,6 +22,7 @@ app.command()(scenarios.inspect)
 app.command()(history.logs)
 app.command()(history.trace)
 app.command()(history.audit)
+app.command(help=ctl.HELP, context_settings=ctl.SETTINGS)(ctl.ctl)
 app.command()(studies.sweep)
 app.command()(studies.paper)
 

@@ -7,7 +7,6 @@ from antbp.job import Job, charter_for
 from antbp.own_schemes import SchemeCode
 from coordinator.clock import Clock
 from coordinator.conductor import Conductor, Observer, Policy
-from coordinator.errors import Interrupted
 from coordinator.ledger import Ledger
 from coordinator.world import World
 from node_agent.host import Host
@@ -16,12 +15,7 @@ from node_agent.host import Host
 def play(job: Job) -> None:
     assert job.world
     conductor = job.conductor()
-
-    def attend() -> None:
-        if job.interrupted.is_set():
-            conductor.end(Interrupted())
-
-    _exchange(job.run, conductor, job.world, lambda: job.begin(conductor), attend)
+    _exchange(job.run, conductor, job.world, lambda: job.begin(conductor), job.attend)
     job.conclude(conductor)
 
 
@@ -40,7 +34,7 @@ def _exchange(
     conductor: Conductor,
     world: World,
     begin: Callable[[], None],
-    attend: Callable[[], None] = lambda: None,
+    attend: Callable[[Conductor], object] = lambda conductor: None,
 ) -> None:
     host = Host(run, "memory", len(world.names.ids), place="this process", accept_code=True)
     host.connected()
@@ -48,7 +42,7 @@ def _exchange(
         conductor.deliver(topic, payload)
     begin()
     while not conductor.finished:
-        attend()
+        attend(conductor)
         now = time.monotonic()
         publications = conductor.poll(now) + host.poll(0)  # the host cannot lose its coordinator
         for topic, payload in publications:

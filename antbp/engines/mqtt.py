@@ -40,9 +40,10 @@ async def _play(job: Job, launcher: Launcher, address: Address) -> None:
         await _gather(job, launcher, conductor, running)
         job.begin(conductor)
         session.step()
-        while not job.interrupted.is_set() and not running.done():
+        while not running.done():
+            if job.attend(conductor):
+                session.step()
             await asyncio.wait([running], timeout=_GLANCE)
-        conductor.end(Interrupted())
     except Exception as error:
         conductor.end(error)
     if not running.done():

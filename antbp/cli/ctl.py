@@ -1,0 +1,78 @@
+"""`antbp ctl`: words from a shell, as a request to a live run."""
+
+from contextlib import suppress
+from typing import Annotated, Any
+
+from typer import Argument
+
+from antbp.cli.shared import show
+from coordinator.errors import InputError, nearest
+
+# What follows each action. The words in brackets may be left out.
+USAGE = {
+    "pause": "",
+    "resume": "",
+    "step": "[slots]",
+    "pace": "seconds",
+    "status": "",
+    "leave": "node",
+    "join": "[node] [x] [y]",
+    "move": "node x y",
+    "link-down": "a b",
+    "link-up": "a b [rate]",
+    "set-rate": "a b rate",
+    "add-flow": "source destination rate [length]",
+}
+_NAMES = ("node", "a", "b", "source", "destination")
+SETTINGS = {"ignore_unknown_options": True}  # so that -1.5 is a coordinate
+HELP = "Pause, step or resume a live run, or add an event to it.\n\n\b\n" + "\n".join(
+    f"{action} {words.upper()}" for action, words in USAGE.items()
+)
+
+
+def ctl(words: Annotated[list[str], Argument(metavar="[RUN] ACTION ...")]) -> None:
+    from antbp import control
+    from antbp.folder import StoredRun
+
+    named = len(words) > 1 and words[0] not in USAGE and not _looks_like_action(words)
+    request = parse_request(words[named:])
+    run = StoredRun(words[0] if named else None)
+    if request["action"] != "status":
+        answer = control.send(run.path, request)
+        show([f"slot {answer['slot']}: {answer['message']}"])
+    elif run.live and (state := control.state(run.path)):
+        show(
+            [
+                f"{run.path}: {'paused' if state['paused'] else 'running'} at slot {state['slot']} ({state['phase']})"
+            ]
+        )
+    else:
+        show([f"{run.path}: {run.summary()['status']}"])
+
+
+def _looks_like_action(words: list[str]) -> bool:
+    return words[1] not in USAGE and nearest(words[0], USAGE, 0.75) is not None
+
+
+def parse_request(words: list[str]) -> dict[str, Any]:
+    action, *values = words
+    if action not in USAGE:
+        guess = nearest(action, USAGE)
+        cure = f"Did you mean {guess}?" if guess else f"Choose from {', '.join(USAGE)}."
+        raise InputError(f"there is no action {action!r}. {cure}")
+    usage = USAGE[action].split()
+    if not sum("[" not in word for word in usage) <= len(values) <= len(usage):
+        raise InputError(f"write it as: antbp ctl [RUN] {action} {USAGE[action].upper()}".rstrip())
+    keys = (
+        ["x", "y"]
+        if action == "join" and len(values) == 2
+        else [word.strip("[]") for word in usage]
+    )
+    fields: dict[str, Any] = dict(zip(keys, values, strict=False))
+    for key in fields.keys() - _NAMES:
+        with suppress(ValueError):  # the run says what is wrong with it
+            fields[key] = float(fields[key])
+    for whole, parts in (("position", "xy"), ("link", "ab")):
+        if parts[0] in fields:
+            fields[whole] = [fields.pop(part) for part in parts]
+    return {"action": action, **fields}

@@ -1,0 +1,77 @@
+import pytest
+
+from antbp import InputError, control
+from antbp.cli.ctl import parse_request
+from antbp.folder import StoredRun
+from coordinator.pace import Pace
+from tests.support import background, cli, in_memory, refusal, summary_of, wait_for
+
+IMPOSSIBLE = {
+    "leave 99": "no node",
+    "join 1": "is in the network",
+    "add-flow 1 1 2": "source is the destination",
+    "add-flow 1 2 1e12": "at most",
+    "move 1 nan 0": "finite",
+    "step 0": "at least 1",
+    "pace slow": "must be a number",
+}
+
+
+@pytest.mark.parametrize("engine", ["mqtt", "memory"])
+def test_a_steered_run_replays(engine):
+    with background(
+        "run", "small", "--engine", engine, "--pace", 0.2, "--out", "runs/live"
+    ) as process:
+        wait_for(lambda: summary_of("runs/live"))
+        folder = StoredRun().path
+
+        def ask(words):
+            return control.send(folder, parse_request(words.split()))["slot"]
+
+        paused = ask("pause")
+        assert ask("step 3") == paused + 3 == summary_of(folder)["slots_done"]
+        assert f"paused at slot {paused + 3}" in cli("ctl", "status").stdout
+        assert "takes effect" in cli("ctl", folder, "move", 3, -0.1, 1).stdout
+        for words, reason in IMPOSSIBLE.items():
+            with pytest.raises(InputError, match=reason):
+                ask(words)
+        steps = [
+            "link-down 6 10",
+            "join",
+            "leave 2",
+            "step",
+            "join 2",
+            "add-flow 12 0 2",
+            "pace 0",
+            "resume",
+        ]
+        assert [ask(words) - paused for words in steps] == [3, 3, 3, 4, 4, 4, 4, 4]
+        assert process.wait() == 0
+    summary = summary_of(folder)
+    assert [e["action"] for e in summary["live_events"]] == [
+        "move",
+        "link-down",
+        "join",
+        "leave",
+        "join",
+        "add-flow",
+    ]
+    assert "audit passed:" in cli("audit").stdout
+    assert "is complete" in refusal("ctl", "pause")
+    assert in_memory(folder).digest == summary["digest"] != in_memory().digest
+
+
+def test_wrong_words_get_the_usage():
+    assert "Did you mean pause?" in refusal("ctl", "paus")
+    assert "move NODE X Y" in refusal("ctl", "move", "3")
+
+
+def test_a_late_slot_does_not_delay_the_later_ones():
+    pace = Pace(0.5)
+    assert [pace.due(slot, now) for slot, now in ((10, 100), (11, 103), (20, 104))] == [
+        100,
+        100.5,
+        105,
+    ]
+    pace.due(21, 109)
+    assert pace.lag == 3.5
