@@ -3,7 +3,7 @@ ARGS ?=
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: run compose install test lint test-long test-expected test-faults bench lock clean
+.PHONY: plus run compose install test lint test-long test-expected test-faults bench lock clean
 
 run: $(INSTALLED)  ## emulate the paper's network; ARGS are those of `antbp run`
 	@$(BIN)/antbp run $(ARGS)
@@ -38,6 +38,9 @@ test-faults: $(INSTALLED)  ## 1,000 seeded fault schedules, or the one of SEED=N
 
 test-expected: $(INSTALLED)  ## every mean of an independent model, on the compiled engine
 	$(BIN)/pytest -m long --timeout 3600 --capture no tests/antbp/test_expected.py::test_every_expected_row
+
+plus: $(INSTALLED)  ## the tables of docs/ant-bp-plus.md
+	@$(BIN)/python -m benchmarks.plus
 
 bench: $(INSTALLED)
 	@$(BIN)/python -m benchmarks $(ARGS)

@@ -21,7 +21,9 @@ def charter_for(
     world: World, code: SchemeCode, logs: str = "none", log_folder: str = "", direct: bool = False
 ) -> Charter:
     routing = world.scenario.routing
-    settings = Settings(world.coin, *(getattr(routing, key) for key in Settings._fields[1:]))
+    settings = Settings(
+        world.coin, world.top_rate, *(getattr(routing, key) for key in Settings._fields[2:])
+    )
     return Charter(code.name, code.sources, code.installed, settings, logs, log_folder, direct)
 
 

@@ -4,7 +4,12 @@ import sys
 
 from benchmarks import agents, containers
 
-SECTIONS = {"slot": agents.slot, "logs": agents.logs, "harder": agents.harder_slots, "containers": containers.containers}
+SECTIONS = {
+    "slot": agents.slot,
+    "logs": agents.logs,
+    "harder": agents.harder_slots,
+    "containers": containers.containers,
+}
 
 if unknown := set(sys.argv[1:]) - SECTIONS.keys():
     sys.exit(f"there is no section {unknown.pop()}. Choose from {', '.join(SECTIONS)}.")

@@ -159,6 +159,7 @@ class Routing(Table):
     failure_decay: Share = 0.05
     alpha: Exponent = 1.0
     beta: Exponent = 1.0
+    parts: tuple[Literal["waiting", "pacing", "repair"], ...] = ("waiting", "pacing", "repair")
 
 
 class Failures(Table):

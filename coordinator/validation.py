@@ -18,7 +18,7 @@ _KINDS = {
     "string_type": "text in quotes",
     "bool_type": "true or false",
     "list_type": "a list in [brackets]",
-    "tuple_type": "a pair, as [a, b]",
+    "tuple_type": "a list in [brackets]",
     "model_type": "a table of keys",
 }
 _BOUNDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}

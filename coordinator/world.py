@@ -1,5 +1,6 @@
 """The world of a scenario: a sequence of stages, and the rates, arrivals and failures of each."""
 
+import math
 from bisect import bisect_right, insort
 from collections.abc import Collection, Iterator
 from dataclasses import replace
@@ -48,6 +49,7 @@ class World:
             self._file(event)
 
         self.origin = self._first_stage()
+        self.top_rate = math.ceil(self.origin.means.max(initial=1))  # what the radios can do
         self.failures = FailureModel(scenario.failures, self.root, self.origin, scenario.slots)
         self.warnings = list(advise(scenario, layout, self.origin))
         self.flows = self._rehearse(self.origin, START, None).flows

@@ -5,9 +5,9 @@ from node_agent.messages import BODY, BROADCAST, DISTANCES
 from node_agent.node import Node
 
 
-def forget_distances(node: Node, is_destination: bool) -> dict[int, int]:
+def forget_distances(node: Node) -> dict[int, int]:
     """Start from scratch, and return the news to spread."""
-    node.distances = {node.id: 0} if is_destination else {}
+    node.distances = {node.id: 0} if node.is_destination else {}
     node.neighbour_distances = {neighbour: {} for neighbour in node.neighbours}
     return dict(node.distances)
 

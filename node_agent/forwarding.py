@@ -56,8 +56,8 @@ class FifoPlane(Plane):
         if self.undecided:
             post(NOTE, ROUTES, tick, woken, self._route())
         self._utilities = {}
-        for neighbour, queue in self.queues.items():
-            utility = self.scheme.utility(neighbour, queue.length, rates[neighbour])
+        for neighbour in self.queues:
+            utility = self.scheme.utility(neighbour, self._urgency(neighbour), rates[neighbour])
             if type(utility) is not int or not 0 <= utility < 1 << 53:
                 utility = checked_number(utility, "utility()")
             if utility and rates[neighbour]:
@@ -82,10 +82,16 @@ class FifoPlane(Plane):
             shares.setdefault(hop, []).append(packet)
         self._parked.extend(shares.pop(NOBODY, ()))
         for hop, share in shares.items():
-            if hop not in self.queues:
-                self.queues[hop] = Fifo()
-            self.queues[hop].extend(share)
+            self._enqueue(hop, share)
         return hops
+
+    def _enqueue(self, neighbour: int, packets: list[Packet]) -> None:
+        if neighbour not in self.queues:
+            self.queues[neighbour] = Fifo()
+        self.queues[neighbour].extend(packets)
+
+    def _urgency(self, neighbour: int) -> int:
+        return self.queues[neighbour].length
 
     def _next_hop(self, packet: Packet) -> int:
         hop = self.scheme.next_hop(packet)

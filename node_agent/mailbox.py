@@ -19,6 +19,7 @@ TRAY_OF = {
     messages.DISTANCES: STATES,
     messages.HEIGHTS: STATES,
     messages.UTILITIES: STATES,
+    messages.OUTLOOK: STATES,
     messages.BID: BIDS,
     messages.GRANT: GRANTS,
     messages.DONE: OUTCOMES,

@@ -13,7 +13,7 @@ COORDINATOR, BROADCAST, NOTE, HOST = -1, -2, -3, -4
 NOBODY = -1
 
 (HELLO, DISTANCES, HEIGHTS, UTILITIES, BID, GRANT, DONE, COUNTS, ANTS, DATA, FAILED) = range(11)
-ROUTES = 12
+OUTLOOK, ROUTES, RELEASES = 11, 12, 13
 WINDOW, REPORT = 16, 17
 BEACON, STATUS, ASSIGN, WILL, FRAGMENT = range(20, 25)
 
@@ -96,6 +96,10 @@ FORMS = {
     DATA: Form("data", {"packets": tuple}),
     FAILED: Form("failed", {}),
     ROUTES: Form("routes", {"woken": bool, "hops": tuple}),
+    OUTLOOK: Form(
+        "outlook", {"partner": int, "utilities": dict, "receipts": dict, "distances": dict}
+    ),
+    RELEASES: Form("releases", {"counts": dict}),
     WINDOW: Form("window", _fields(Window)),
     REPORT: Form("report", _fields(Report)),
     BEACON: Form("beacon", {"beat": int, "state": str, "timeout": float}),

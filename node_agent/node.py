@@ -8,6 +8,7 @@ class Settings(NamedTuple):
     """The scenario's routing keys that act on a node, and the key of its coin flips."""
 
     coin: int = 0
+    top_rate: int = 1  # the greatest mean rate at the start, rounded up
     epsilon: float = 0.001
     evaporation: float = 0.0
     ageing: float = 1.0
@@ -15,7 +16,7 @@ class Settings(NamedTuple):
     failure_decay: float = 0.05
     alpha: float = 1.0
     beta: float = 1.0
-    virtual_steps: int = 1000
+    parts: tuple[str, ...] = ("waiting", "pacing", "repair")  # of ant-bp-plus
 
 
 class Node:
@@ -25,6 +26,7 @@ class Node:
         self.id = node
         self.settings = settings
         self.slot = 0
+        self.is_destination = False
         self.neighbours: tuple[int, ...] = ()  # in order of id
         self.lengths: dict[int, int] = {}  # δ, by neighbour
         self.distances: dict[int, int] = {}  # B[i,c], by destination

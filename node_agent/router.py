@@ -21,7 +21,7 @@ class Router:
         self.news: dict[int, int] = {}
 
     def run(self, first: int, window: Window, mailbox: Mailbox, post: Post) -> Waiting[Report]:
-        self.node.slot = slot_of(first)
+        self.node.slot, self.node.is_destination = slot_of(first), window.destination
         for deposit in window.deposits:
             self.scheme.deposit(*deposit)
         yield from self._rewire(first, window, mailbox, post)
@@ -29,7 +29,7 @@ class Router:
         phase, tally, pheromones = phase_of(first), Tally(), []
         if phase == DISTANCE:
             if step_of(first) == 0:
-                self.news = forget_distances(self.node, window.destination)
+                self.news = forget_distances(self.node)
             ticks = ticks_from(first, window.rounds)
             self.news = yield from spread_distances(self.node, self.news, ticks, mailbox, post)
             self.data.rewire(())

@@ -69,6 +69,10 @@ class Plane(ABC):
     @abstractmethod
     def receive(self, neighbour: int, cargo: Message, now: int, tally: Tally) -> None: ...
 
+    def riders(self) -> tuple[Any, ...]:
+        """Further fields of the state message."""
+        return ()
+
     def fail(self, sender: int, receiver: int) -> None:  # noqa: B027
         """A scheduled link of this node moved nothing."""
 
@@ -101,8 +105,9 @@ def run_slots(
 
         # One broadcast opens this slot and tells the peers how the last one ended.
         state = plane.state(rates, tick, post)
+        riders = plane.riders()
         if neighbours:
-            post(BROADCAST, plane.state_kind, tick, partner, state)
+            post(BROADCAST, plane.state_kind, tick, partner, state, *riders)
         mail = mailbox.rounds[tick]
         heard = mail[STATES].keys()
         while not heard >= neighbours:

@@ -46,6 +46,7 @@ def random_scenario(seed, most_slots=50):
             "update_pause": pick([0, 2, 7]),
             "alpha": pick([1, 1.7]),
             "beta": pick([0, 1, 2.5]),
+            "parts": [part for part in ("waiting", "pacing", "repair") if chance.random() < 0.8],
             **pick([{}, {"virtual_loads": [3, 7]}]),
         },
         "failures": {

@@ -157,7 +157,7 @@ def line(nodes, rate=5, **tables):
 def spoil(data, chance):
     data = bytearray(data)
     for _ in range(chance.randint(1, 3)):
-        at = chance.randrange(len(data))
+        at = chance.randrange(len(data) or 1)
         data[at : at + chance.choice([0, 1, 1, 9])] = chance.choice(
             [b"", chance.randbytes(1), data[at // 2 : at // 2 + 5]]
         )

@@ -66,7 +66,7 @@ class _Auditor:
         self._data: Commodities | NeighbourQueues = (
             Commodities(world.scenario.routing, self._map)
             if self._scheme == "sp-bp"
-            else NeighbourQueues(self._scheme, self._map)
+            else NeighbourQueues(world.scenario.routing, self._map)
         )
         self._virtual: Replay = self._data
         self._distances = shortest_paths(self._map.stage)

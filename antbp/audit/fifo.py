@@ -6,17 +6,33 @@ from itertools import chain
 
 from antbp.audit.evidence import Evidence, Link, Map, Violation
 from antbp.audit.stock import Item, Stock
+from coordinator.scenario import Routing
 from node_agent import messages
 from node_agent.messages import BODY, KIND, NOBODY, Message
+from node_agent.ticks import slot_of
 
-_PLAIN_UTILITY = ("ant-bp", "ant-bp-mirror", "ant-bp-novirt", "ant-baseline", "ant-ideal", "aco")
+_KNOWN_UTILITY = (
+    "ant-bp",
+    "ant-bp-mirror",
+    "ant-bp-novirt",
+    "ant-baseline",
+    "ant-ideal",
+    "aco",
+    "ant-bp-plus",
+)
+_STATES = (messages.UTILITIES, messages.OUTLOOK)
 _PROBING = ("ant-ideal", "aco")
 
 
 class NeighbourQueues(Stock):
-    def __init__(self, scheme: str, network: Map, ants: bool = False) -> None:
+    def __init__(self, routing: Routing, network: Map, ants: bool = False) -> None:
         super().__init__()
-        self._scheme, self._map, self._ants = scheme, network, ants
+        self._routing, self._scheme, self._map, self._ants = routing, routing.scheme, network, ants
+        self._parts = routing.parts if routing.scheme == "ant-bp-plus" else ()
+        self._paced: defaultdict[int, defaultdict[int, deque[Item]]] = defaultdict(
+            lambda: defaultdict(deque)
+        )
+        self._queued_at: dict[Item, int] = {}
         self._waiting: defaultdict[int, list[Item]] = defaultdict(list)  # found no route
         self._undecided: defaultdict[int, list[Item]] = defaultdict(list)
         self._queues: defaultdict[int, defaultdict[int, deque[Item]]] = defaultdict(
@@ -30,7 +46,7 @@ class NeighbourQueues(Stock):
     def rewire(self, network: Map) -> None:
         stage, self._map = network.stage, network
         for node in stage.left:
-            for store in (self._waiting, self._undecided, self._queues, self._held):
+            for store in (self._waiting, self._undecided, self._queues, self._paced, self._held):
                 store.pop(node, None)
         for node, queues in self._queues.items():
             for neighbour in sorted(queues):
@@ -41,14 +57,15 @@ class NeighbourQueues(Stock):
         return ((n, item) for n in self._map.stage.present for item in self._all(n) if not item[3])
 
     def as_ants(self) -> "NeighbourQueues":
-        ants = NeighbourQueues(self._scheme, self._map, ants=True)
+        ants = NeighbourQueues(self._routing, self._map, ants=True)
         for node, (flow, seq, destination, _) in self.stranded():
             ants._undecided[node].append((-1 - flow, seq, destination, True))
         return ants
 
     def admit(self, evidence: Evidence) -> None:
         for node, item in self._inject(evidence, self._ants):
-            self._undecided[node].append(item)
+            paced = "pacing" in self._parts
+            (self._paced[node][item[0]] if paced else self._undecided[node]).append(item)
             if self._scheme in _PROBING and not self._ants and item[1] % 100 == 99:
                 self._undecided[node].append((*item[:3], True))
 
@@ -56,15 +73,15 @@ class NeighbourQueues(Stock):
         self._declared = {}
         for node in self._map.stage.present:
             yield from self._route(evidence, node)
-            states = (m[BODY + 1] for _, m in evidence.said[node] if m[KIND] == messages.UTILITIES)
+            states = (m[BODY + 1] for _, m in evidence.said[node] if m[KIND] in _STATES)
             declared: dict[int, float] = next(states, {})
             worth = {
-                j: len(queue) * rate
+                j: (len(queue) + self._wait(queue[0], evidence)) * rate
                 for j, queue in self._queues[node].items()
                 if queue and (rate := evidence.rate((node, j)))
             }
-            plain = self._scheme in _PLAIN_UTILITY
-            if declared != worth if plain else not declared.keys() <= worth.keys():
+            known = self._scheme in _KNOWN_UTILITY
+            if declared != worth if known else not declared.keys() <= worth.keys():
                 problem = f"its `utilities` are {declared}, and its queues × rates are {worth}"
                 yield evidence.blame("schedule", node, problem)
             self._declared.update(((node, j), utility) for j, utility in declared.items())
@@ -82,6 +99,9 @@ class NeighbourQueues(Stock):
         self._undecided[link[1]] += self._cross(evidence, link, queue)
 
     def _route(self, evidence: Evidence, node: int) -> Iterator[Violation]:
+        for releases in evidence.notes(node, messages.RELEASES):
+            for flow, count in releases[BODY].items():
+                self._undecided[node] += [self._paced[node][flow].popleft() for _ in range(count)]
         note = next(evidence.notes(node, messages.ROUTES), None)
         woken, hops = note[BODY:-1] if note else (False, ())
         items = (self._waiting.pop(node, []) if woken else []) + self._undecided.pop(node, [])
@@ -94,11 +114,18 @@ class NeighbourQueues(Stock):
                 self._waiting[node].append(item)
             elif hop in self._map.neighbours[node]:
                 self._queues[node][hop].append(item)
+                if "waiting" in self._parts:
+                    self._queued_at[item] = evidence.tick
             else:
                 yield evidence.blame(
                     "locality", node, f"its `routes` name node {hop}, which is no neighbour"
                 )
 
+    def _wait(self, item: Item, evidence: Evidence) -> int:
+        return min(slot_of(evidence.tick) - slot_of(self._queued_at.get(item, evidence.tick)), 50)
+
     def _all(self, node: int) -> Iterator[Item]:
         queues = (queue for _, queue in sorted(self._queues[node].items()))
-        return chain(self._waiting[node], self._undecided[node], *queues)
+        return chain(
+            self._waiting[node], self._undecided[node], *queues, *self._paced[node].values()
+        )

@@ -39,7 +39,7 @@ def warm_up(say: Callable[[str], None]) -> None:
     }
     tiny |= {"routing.virtual_steps": 1, "routing.update_every": 1, "routing.update_when": "always"}
     with announce_compiling(say):
-        for scheme in ("ant-bp", "ant-ideal"):
+        for scheme in ("ant-bp", "ant-ideal", "ant-bp-plus"):
             simulate(world_of(load_scenario({"routing": {"scheme": scheme}}, tiny)))
 
 

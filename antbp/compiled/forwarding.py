@@ -11,11 +11,13 @@ from antbp.compiled.pool import (
     COLUMN,
     COST,
     FLOW,
+    HEAD,
     HOPS,
     LENGTH,
     NO_ANT,
     NO_TRAIL,
     PACKETS,
+    QUEUED_AT,
     ROUTED,
     SEQ,
     STEPS,
@@ -44,11 +46,13 @@ class Rules(NamedTuple):
     ants: bool  # every arrival is an ant
     relay: bool  # ants deposit on arrival; among data, they are probes
     evaporates: bool
+    epsilon: float
     penalty: float
     alpha: float
     beta: float
     coin: np.uint64
     ant_coin: np.uint64
+    patience: int = 0  # slots of its first packet's wait that add to a queue's length
 
 
 @kernel
@@ -96,6 +100,30 @@ def admit_stranded(pool: Pool, queues: Queues, nodes: Ints, originals: Any) -> N
 
 
 @kernel
+def _downhill(
+    graph: Graph,
+    pheromones: Floats,
+    announced: Floats,
+    i: int,
+    c: int,
+    here: float,
+    epsilon: float,
+    totals: Floats,
+) -> None:
+    for shortest in (False, True):
+        total = 0.0
+        for arc in range(graph.starts[i], graph.starts[i + 1]):
+            there = announced[graph.receivers[arc], c]
+            if shortest:
+                total += there + graph.lengths[arc] == here
+            elif pheromones[arc, c] > epsilon and there < here:
+                total += pheromones[arc, c]
+            totals[arc - graph.starts[i]] = total
+        if total:
+            return
+
+
+@kernel
 def _route(
     graph: Graph,
     pool: Pool,
@@ -103,7 +131,9 @@ def _route(
     pheromones: Floats,
     distances: Floats,
     rules: Rules,
+    announced: Floats,
     totals: Floats,
+    now: int,
 ) -> None:
     packets, starts, (parked, undecided, arcs) = pool.packets, graph.starts, queues
     for i in range(len(undecided)):
@@ -114,7 +144,12 @@ def _route(
             if not degree or np.isnan(distances[i, c]):
                 push(packets, parked, i, packet)
                 continue
-            if c != weighed:
+            if c != weighed and len(announced):
+                weighed = c
+                _downhill(
+                    graph, pheromones, announced, i, c, distances[i, c], rules.epsilon, totals
+                )
+            elif c != weighed:
                 weighed, total = c, 0.0
                 for arc in range(start, start + degree):
                     weight = pheromones[arc, c]
@@ -140,6 +175,8 @@ def _route(
                 for k in range(degree - 1):
                     hop += totals[k] <= mark
             packets[packet, ROUTED] += 1
+            if not ant:
+                packets[packet, QUEUED_AT] = now
             push(packets, arcs, start + hop, packet)
 
 
@@ -176,12 +213,16 @@ def run_forwarding(
     pheromones: Floats,
     distances: Floats,
     rules: Rules,
+    announced: Floats,
     rates: Rates,
     arrivals: Ints,
     failed: Flags,
     first: int,
 ) -> int:
-    """Some rounds, and how many: it stops early when the trails may run out of room."""
+    """Some rounds, and how many: it stops early when the trails may run out of room.
+
+    `announced` is empty, or under repair the distances that nodes last told their neighbours.
+    """
     packets, steps, counters, held, lines = (
         pool.packets,
         pool.steps,
@@ -198,10 +239,13 @@ def run_forwarding(
         if rules.relay and counters[STEPS] + counters[PACKETS] + 2 * arrivals[t].sum() > len(steps):
             return t
         admit(graph, pool, queues, rules, arrivals[t : t + 1], first + t)
-        _route(graph, pool, queues, pheromones, distances, rules, totals)
+        _route(graph, pool, queues, pheromones, distances, rules, announced, totals, first + t)
         count = 0
         for arc in range(len(links)):
-            worth = lines[arc, LENGTH] * rates[t, links[arc]]
+            urgency = lines[arc, LENGTH]
+            if rules.patience and urgency:
+                urgency += min(first + t - packets[lines[arc, HEAD], QUEUED_AT], rules.patience)
+            worth = urgency * rates[t, links[arc]]
             arcs[count], utility[arc] = arc, worth
             count += worth > 0
         if rules.evaporates:

@@ -8,6 +8,7 @@ from antbp.compiled.pool import (
     NO_ANT,
     PACKETS,
     TRAIL,
+    Pool,
     members,
     new_pool,
     new_queues,
@@ -64,13 +65,14 @@ class FifoPlane:
         self.queues = forwarding.Queues(
             *map(new_queues, (len(distances), len(distances), len(graph.links)))
         )
+        self.announced: Floats = np.empty((0, 0))
         self.pheromones: Floats = np.zeros((len(graph.links), distances.shape[1]))
 
     def run(self, rates: Rates, arrivals: Ints, failed: Flags, first: int) -> None:
         done = 0
         while done < len(rates):
             self._make_room(arrivals[done:])
-            state = self.graph, self.pool, self.queues, self.pheromones, self.distances, self.rules
+            state = self._state()
             done += forwarding.run_forwarding(
                 *state, rates[done:], arrivals[done:], failed[done:], first + done
             )
@@ -81,11 +83,7 @@ class FifoPlane:
 
     def stranded(self) -> tuple[Ints, Ints]:
         """The node and the row of each real packet. A node's are in the order of its queues."""
-        nodes = np.arange(len(self.distances))
-        owners = nodes, nodes, self.graph.senders
-        rows = np.concatenate(
-            [members(self.pool.packets, *pair) for pair in zip(self.queues, owners, strict=True)]
-        )
+        rows = self._members()
         rows = rows[self.pool.packets[rows[:, 1], TRAIL] == NO_ANT]
         return rows[:, 0].copy(), self.pool.packets[rows[:, 1]].astype(np.int64)
 
@@ -117,6 +115,26 @@ class FifoPlane:
             pheromones[heirs] = totals[graph.senders[heirs]] / remaining[heirs, None]
         arcs[places], pheromones[places] = self.queues.arcs[kept], self.pheromones[kept]
         self.queues, self.pheromones = self.queues._replace(arcs=arcs), pheromones
+
+    def _state(
+        self,
+    ) -> tuple[Graph, Pool, forwarding.Queues, Floats, Floats, forwarding.Rules, Floats]:
+        return (
+            self.graph,
+            self.pool,
+            self.queues,
+            self.pheromones,
+            self.distances,
+            self.rules,
+            self.announced,
+        )
+
+    def _members(self) -> Ints:
+        nodes = np.arange(len(self.distances))
+        owners = nodes, nodes, self.graph.senders
+        return np.concatenate(
+            [members(self.pool.packets, *pair) for pair in zip(self.queues, owners, strict=True)]
+        )
 
     def _wake(self) -> None:
         parked, undecided, arcs = self.queues

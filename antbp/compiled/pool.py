@@ -11,6 +11,7 @@ from coordinator.draws import Ints
 Table = NDArray[np.int32]
 
 FLOW, SEQ, COLUMN, BORN, HOPS, ROUTED, TRAIL, NEXT = range(8)  # of a packet
+QUEUED_AT = BORN  # only an ant needs its birth, so a real packet keeps this in its place
 NO_ANT, NO_TRAIL = -2, -1
 HEAD, TAIL, LENGTH = range(3)  # of a queue
 PACKETS, STEPS, DELIVERED, COST = range(4)  # of `Pool.counters`

@@ -8,6 +8,7 @@ import numpy as np
 from antbp.compiled import backpressure, forwarding
 from antbp.compiled.graph import distances_on, graph_of
 from antbp.compiled.planes import NO_FAILURES, BackpressurePlane, FifoPlane
+from antbp.compiled.plus import PlusPlane
 from antbp.compiled.pool import COLUMN, COST, DELIVERED, with_room
 from coordinator.draws import Floats, Ints, fold
 from coordinator.ledger import Ledger
@@ -22,6 +23,7 @@ _WEIGHTS = {
     "ant-bp": (None, forwarding.PHEROMONE),
     "ant-bp-mirror": (None, forwarding.PHEROMONE),
     "ant-bp-novirt": (None, forwarding.PHEROMONE),
+    "ant-bp-plus": (None, forwarding.PHEROMONE),
     "ant-baseline": (forwarding.BIASED, forwarding.NET),
     "ant-ideal": (forwarding.BIASED, forwarding.NET),
     "aco": (forwarding.ACO, forwarding.ACO),
@@ -58,6 +60,11 @@ class Simulation:
         unknown = np.full((len(self._cast), len(self._destinations)), np.nan)
         if self._scheme == "sp-bp":
             self._plane = BackpressurePlane(graph, unknown, flows, self._routing, real=True)
+        elif self._scheme == "ant-bp-plus":
+            rules = self._rules(forwarding.PHEROMONE, None)
+            self._plane = PlusPlane(
+                graph, unknown, flows, rules, self._routing.parts, self._world.top_rate
+            )
         else:
             self._plane = FifoPlane(
                 graph, unknown, flows, self._rules(_WEIGHTS[self._scheme][1], None)
@@ -79,6 +86,8 @@ class Simulation:
 
     def _play(self, stage: Stage, start: int, stop: int) -> None:
         world, plane, arrivals = self._world, self._plane, self._world.arrivals(stage)
+        if isinstance(plane, PlusPlane):
+            plane.wanted = np.isin(self._destinations, list(stage.destinations))
         resume = start
         if stage.last_update is not None and self._scheme not in ("sp-bp", "ant-bp-novirt"):
             resume = min(max(stage.last_update + self._routing.update_pause, start), stop)
@@ -136,7 +145,10 @@ class Simulation:
             stage.interference,
         )
         twins = virtual_twins(scenario, stage.flows, self._shape)
-        routing = scenario.routing.model_copy(update={"virtual_loads": None})  # it is in the twins
+        learner = self._scheme if _WEIGHTS[self._scheme][0] is not None else "ant-bp"
+        routing = scenario.routing.model_copy(
+            update={"scheme": learner, "virtual_loads": None, "parts": ()}
+        )
         return (
             *(array.tobytes() for array in arrays),
             twins,
@@ -176,6 +188,7 @@ class Simulation:
             ants=ants,
             relay=self._relay,
             evaporates=ants or self._relay,
+            epsilon=float(routing.epsilon),
             penalty=1.0 - routing.failure_decay,
             alpha=float(routing.alpha),
             beta=float(routing.beta),

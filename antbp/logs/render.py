@@ -103,6 +103,13 @@ def _gist(item: Mapping[str, Any]) -> str:
             return f"{item['held']} packets held, {len(item['deliveries'])} delivered"
         case "hello" | "distances":
             return _table(item["distances"])
+        case "outlook":
+            riders = (
+                f"{name} {_table(item[name])}" for name in ("receipts", "distances") if item[name]
+            )
+            return "; ".join(filter(None, [_gist({**item, "type": "utilities"}), *riders]))
+        case "releases":
+            return _table(item["counts"])
         case "heights" | "utilities" | "done":
             paired = "" if item["partner"] is None else f"(was paired with {item['partner']})"
             return f"{_table(item.get(item['type'], {}))} {paired}".strip()
@@ -120,8 +127,10 @@ def _gist(item: Mapping[str, Any]) -> str:
     return ""
 
 
-def _table(values: Mapping[int, float]) -> str:
-    return " ".join(f"{key}={value:.6g}" for key, value in values.items())
+def _table(values: Mapping[int, float | None]) -> str:
+    return " ".join(
+        f"{key}=-" if value is None else f"{key}={value:.6g}" for key, value in values.items()
+    )
 
 
 def _runs(packets: Iterable[Sequence[int]]) -> str:

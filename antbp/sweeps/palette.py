@@ -18,9 +18,10 @@ SCHEMES = {
     "sp-bp": Look("SP-BP", "#D55E00", "s"),
     "ant-baseline": Look("Ant-Baseline", "#009E73", "^"),
     "ant-ideal": Look("Ant-Ideal", "#CC79A7", "v"),
+    "ant-bp-plus": Look("Ant-BP-plus (not the paper's)", "#332288", "*"),
     "aco": Look("ACO", "#E69F00", "P"),
 }
-_SPARE = (("#332288", "*"), ("#882255", "<"), ("#999933", ">"), ("#777777", "h"))
+_SPARE = (("#882255", "<"), ("#999933", ">"), ("#777777", "h"))
 
 AXES = {
     "goodput": "goodput (packets per slot)",

@@ -3,6 +3,7 @@
 from node_agent.schemes.ants import Aco, AntBaseline, AntIdeal
 from node_agent.schemes.base import Scheme
 from node_agent.schemes.counts import AntBP, AntBPMirror, AntBPNovirt, SpBP
+from node_agent.schemes.plus import AntBPPlus
 
 BUILT_IN: dict[str, type[Scheme]] = {
     "ant-bp": AntBP,
@@ -12,4 +13,5 @@ BUILT_IN: dict[str, type[Scheme]] = {
     "ant-baseline": AntBaseline,
     "ant-ideal": AntIdeal,
     "aco": Aco,
+    "ant-bp-plus": AntBPPlus,
 }
