@@ -60,11 +60,14 @@ services:
     environment:
       ANTBP_SCENARIO: ${ANTBP_SCENARIO:-}
       ANTBP_ARGS: ${ANTBP_ARGS:-}
+      ANTBP_DASHBOARD_PORT: ${ANTBP_DASHBOARD_PORT:-}
       ANTBP_BROKER_PASSWORD_FILE: /run/antbp/password
     volumes:
       - meeting:/run/antbp
       - .:/work:ro
       - ./runs:/work/runs
+    ports: # for --dashboard. Unset, Docker picks a free one, so a busy port cannot stop a run
+      - "127.0.0.1:${ANTBP_DASHBOARD_PORT:-}:8765"
     stop_grace_period: 60s
     # It starts after the last replica, so it can count them, and it is the first to be stopped.
     depends_on:

@@ -13,7 +13,11 @@ class Family:
     """The child's standard input is a lifeline: it exits when that closes."""
 
     def __init__(
-        self, module: str, arguments: Sequence[str], environment: Mapping[str, str]
+        self,
+        module: str,
+        arguments: Sequence[str],
+        environment: Mapping[str, str],
+        handles: Sequence[int] = (),
     ) -> None:
         # Each descendant inherits one end of this pipe, so the other sees when the last has gone.
         self._presence, inherited = os.pipe()
@@ -26,7 +30,7 @@ class Family:
                 "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
                 **environment,
             },
-            pass_fds=[inherited],
+            pass_fds=[inherited, *handles],
             start_new_session=True,  # Ctrl-C is for us to handle
         )
         os.close(inherited)

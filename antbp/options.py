@@ -23,6 +23,8 @@ class Options:
     logs: str = "all"
     timeout: float = 20.0
     strict: bool = False
+    dashboard: int | None = None  # its port, or 0 for any that is free
+    dashboard_host: str = "127.0.0.1"
 
     def __post_init__(self) -> None:
         for name, choices in (("engine", ENGINES), ("launcher", LAUNCHERS), ("logs", LEVELS)):
@@ -40,12 +42,19 @@ class Options:
                     f"{_flag(name)} is for --engine mqtt, and {self.engine} runs in one process "
                     "with no broker. Leave one of them out."
                 )
+        if self.dashboard is not None:
+            valid = type(self.dashboard) is int and 0 <= self.dashboard < 65536
+            self._require("dashboard", valid, "a port up to 65535, or 0 for any")
+        elif self.dashboard_host != Options.dashboard_host:
+            raise InputError("--dashboard-host needs --dashboard. Add it.")
         if self.engine == "compiled":
             self._settle_compiled()
 
     def _settle_compiled(self) -> None:
         if self.pace:
             raise InputError("--engine compiled has no clock to slow down. Use memory with --pace.")
+        if self.dashboard is not None:
+            raise InputError("--engine compiled cannot be watched. Use memory with --dashboard.")
         object.__setattr__(self, "logs", "none")
 
     def _require(self, name: str, holds: bool, wanted: str) -> None:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from antbp import folder
+from antbp.dashboard.launch import dashboard
 from antbp.extras import require_extra
 from antbp.interrupts import polite_interrupts
 from antbp.job import Job
@@ -79,7 +80,11 @@ def execute(
     engine = engine or import_module(f"antbp.engines.{options.engine}").play
     run_id = secrets.token_hex(4)
     name = Path(scenario.origin.name.removeprefix("preset ")).stem
-    with folder.claim(out, name) as path, polite_interrupts() as interrupted:
+    with (
+        folder.claim(out, name) as path,
+        dashboard(options, path),
+        polite_interrupts() as interrupted,
+    ):
         recorder = Recorder(path, run_id, scenario, options, progress)
         try:
             recorder.open()

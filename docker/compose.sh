@@ -14,6 +14,9 @@ quietly() {
 [[ ${NODES:-1} =~ ^[1-9][0-9]{0,3}$ ]] ||
   fail "NODES must be a whole number from 1 to 9999, not '$NODES'."
 [ -z "${ARGS:-}" ] || export ANTBP_ARGS=$ARGS
+if [[ " ${ANTBP_ARGS:-} " =~ \ --dashboard([\ =]+([1-9][0-9]*))?\  ]]; then
+  export ANTBP_DASHBOARD_PORT=${BASH_REMATCH[2]:-${ANTBP_DASHBOARD_PORT:-8765}}
+fi
 export COMPOSE_HTTP_TIMEOUT=${COMPOSE_HTTP_TIMEOUT:-600}
 
 if docker compose version >/dev/null 2>&1; then

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from antbp.cli import ctl, history, scenarios, studies
+from antbp.cli import ctl, history, scenarios, studies, viewing
 from antbp.progress import say
 from coordinator.errors import InputError, RunError
 
@@ -22,6 +22,7 @@ app.command()(scenarios.inspect)
 app.command()(history.logs)
 app.command()(history.trace)
 app.command()(history.audit)
+app.command()(viewing.report)
 app.command(help=ctl.HELP, context_settings=ctl.SETTINGS)(ctl.ctl)
 app.command()(studies.sweep)
 app.command()(studies.paper)
@@ -55,7 +56,7 @@ def main() -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         try:
-            app(prog_name="antbp")
+            app(viewing.with_dashboard_port(sys.argv[1:]), prog_name="antbp")
         finally:
             sys.stdout.flush()
     except (InputError, RunError) as error:

@@ -49,6 +49,15 @@ def run(
     strict: Annotated[
         bool, Option("--strict", help="Fail if an agent dies, instead of going on.")
     ] = False,
+    dashboard: Annotated[
+        int | None,
+        Option(
+            metavar="[PORT]", help="Watch and steer the run in a browser. [default: a free port]"
+        ),
+    ] = None,
+    dashboard_host: Annotated[
+        str, Option(metavar="ADDRESS", help="Where the dashboard listens.")
+    ] = "127.0.0.1",
 ) -> None:
     """Run a scenario, and write its run folder."""
     from antbp import running
@@ -70,6 +79,8 @@ def run(
             logs=logs,
             timeout=timeout,
             strict=strict,
+            dashboard=dashboard,
+            dashboard_host=dashboard_host,
         )
     except KeyboardInterrupt as interrupt:
         say(f"interrupted; {interrupt}" if str(interrupt) else "interrupted")

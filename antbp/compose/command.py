@@ -8,6 +8,7 @@ from typing import Any
 from antbp.cli import scenarios
 from antbp.cli.shared import overrides, show
 from antbp.compose.replicas import Replicas
+from antbp.dashboard import CONTAINER_PORT, PUBLISHED_PORT
 from antbp.engines import mqtt
 from antbp.folder import RUNS
 from antbp.options import Options
@@ -17,7 +18,7 @@ from coordinator.errors import InputError
 from coordinator.loading import load_scenario
 from coordinator.scenario import Scenario
 
-_SETTLED = ("engine", "launcher", "broker", "ca_file", "nodes_per_process")
+_SETTLED = ("engine", "launcher", "broker", "ca_file", "nodes_per_process", "dashboard_host")
 
 
 @wraps(scenarios.run)  # typer reads the flags from the wrapped function
@@ -44,6 +45,13 @@ def _options(flags: dict[str, Any]) -> Options:
                 f"--{name.replace('_', '-')} does not apply under Compose, which starts a broker "
                 "and a container for each node. Leave it out, or use `antbp run`."
             )
+    if flags["dashboard"] is not None:
+        if flags["dashboard"] and str(flags["dashboard"]) != os.environ.get(PUBLISHED_PORT):
+            raise InputError(
+                f"--dashboard: Compose publishes the port. Set {PUBLISHED_PORT}={flags['dashboard']}."
+            )
+        # All of the container's addresses, which Compose publishes on the host's loopback only.
+        flags = {**flags, "dashboard": CONTAINER_PORT, "dashboard_host": "0.0.0.0"}
     return Options(**{**flags, "launcher": "none"})
 
 

@@ -1,0 +1,102 @@
+"""From the nodes' logs: the links that each flow's packets took, and a node's messages."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+from antbp.folder import StoredRun
+from antbp.logs.frames import Damaged, Frame, Record
+from antbp.logs.query import Entry
+from antbp.logs.reader import RunLogs
+from antbp.logs.render import as_object, gist
+from antbp.logs.windows import Span
+from node_agent import messages
+from node_agent.messages import BODY, EPOCH, KIND, NOTE, REPORT, TICK
+from node_agent.ticks import DATA, phase_of, slot_of
+
+_GIST = 120  # characters
+
+
+class Messages:
+    """Reads the data phase at any slot, while the logs grow."""
+
+    def __init__(self, run: StoredRun) -> None:
+        self._logs = RunLogs(run, lambda warning: None)
+        self._frames: defaultdict[int, list[Frame]] = defaultdict(list)
+        self._spans: list[Span] = []
+        self._counted: set[Span] = set()
+        self._paths: defaultdict[int, Counter[tuple[int, int]]] = defaultdict(Counter)
+        self._damaged = False
+
+    @property
+    def nodes(self) -> list[int]:
+        return sorted(self._logs.nodes)
+
+    def paths(self, budget: int) -> dict[str, Any]:
+        """Count more windows, evenly spaced, at a cost of about `budget` nodes × slots."""
+        self._refresh(self.nodes)
+        unread = [span for span in self._spans if span not in self._counted]
+        cost = len(self.nodes) * sum(len(span.ticks()) for span in unread)
+        for span in unread[:: -max(-(-cost // budget), 1)]:
+            self._counted.add(span)
+            for node in self.nodes:
+                for to, message in self._records(node, span):
+                    if to is not None and message[KIND] == messages.DATA:
+                        for packet in message[BODY]:
+                            if type(packet) is tuple and len(packet) > 2 and packet[-1] is None:
+                                self._paths[packet[0]][node, to] += 1
+        return {
+            "slots": sum(len(span.ticks()) for span in self._counted),
+            "allSlots": sum(len(span.ticks()) for span in self._spans),
+            "damaged": self._damaged,
+            "flows": {
+                flow: [number for arc, count in arcs.items() for number in (*arc, count)]
+                for flow, arcs in self._paths.items()
+            },
+        }
+
+    def of(self, node: int, slots: range) -> list[tuple[Any, ...]]:
+        """Rows of slot, direction, peer, type and gist."""
+        self._refresh([node])
+        rows = []
+        for span in self._spans:
+            if slot_of(span.first) < slots.stop and slot_of(span.last) >= slots.start:
+                for to, message in self._records(node, span):
+                    tick = span.last if message[KIND] == REPORT else message[TICK]
+                    if to != NOTE and slot_of(tick) in slots:
+                        item = as_object(Entry(tick, node, to, message, False), {})
+                        words = gist(item)
+                        words = words if len(words) <= _GIST else f"{words[:_GIST]}…"
+                        rows.append(
+                            (item["slot"], item["direction"], item["peer"], item["type"], words)
+                        )
+        return sorted(rows, key=lambda row: row[0])
+
+    def _refresh(self, nodes: list[int]) -> None:
+        # The list of windows comes first, because a window's frames are written before its line.
+        for span in self._logs.spans.new():
+            while self._spans and self._spans[-1].first >= span.first:
+                self._spans.pop()
+            if span.last >= span.first and phase_of(span.first) == DATA:
+                self._spans.append(span)
+        known = set(self._logs.nodes)
+        if len(nodes) != 1 or nodes[0] not in known:
+            self._logs.find_files()
+        for node, log in self._logs.nodes.items():
+            if node in nodes or node not in known:
+                for file in log.files.values():
+                    self._frames[node].extend(file.new_frames())
+                    self._damaged |= file.damaged
+
+    def _records(self, node: int, span: Span) -> Iterator[Record]:
+        for frame in self._frames.get(node, ()):
+            if frame.first <= span.last and frame.last >= span.first:
+                try:
+                    records = frame.records()
+                except Damaged:
+                    self._damaged = True
+                    continue
+                for record in records:
+                    tick = record[1][TICK]
+                    if record[1][EPOCH] == span.epoch and span.first <= tick <= span.last:
+                        yield record

@@ -1,0 +1,57 @@
+// One flow: the pheromone field of its destination, beside the links that its packets took.
+
+import { fill, html, note, section, setOptions } from "antbp/dom.js";
+import { clip, greatest, number } from "antbp/format.js";
+import { attachGestures, zoomButtons } from "antbp/gestures.js";
+import { NetworkMap, closeUp } from "antbp/map.js";
+import { current, label, triples } from "antbp/run.js";
+import { set, store, watch, watchInView } from "antbp/store.js";
+
+function drawArrows(map, flat, colour) {
+  const flow = store.network.flows[store.flow];
+  const arcs = [...triples(flat)].sort((a, b) => a[2] - b[2]), most = greatest(arcs.map((arc) => arc[2]));
+  map.begin();
+  map.nodes([flow?.source, flow?.destination]);
+  for (const [from, to, value] of arcs) {
+    const weight = Math.sqrt(value / most);
+    map.arrow(from, to, colour, 0.7 + 1.3 * map.radius * weight, 0.25 + 0.75 * weight);
+  }
+  if (flow) {
+    map.single(flow.source, `source ${label(flow.source)}`);
+    map.single(flow.destination, `destination ${label(flow.destination)}`);
+  }
+  return most;
+}
+
+export function flowView() {
+  const choice = html("select", { id: "flow-choice", onchange: () => set({ flow: Number(choice.value) }) });
+  const field = new NetworkMap("The pheromone field", "flowCamera");
+  const paths = new NetworkMap("The paths that packets took", "flowCamera");
+  const fieldNote = note(), pathNote = note();
+  [field, paths].forEach(attachGestures);
+  const view = section("flow", "Flow", [html("label", {}, "Show flow", choice), zoomButtons(field)],
+    html("div", { class: "columns" },
+      html("div", { id: "field" }, html("h3", {}, "Pheromone field"), field.canvas, fieldNote),
+      html("div", { id: "paths" }, html("h3", {}, "Paths that its packets took"), paths.canvas, pathNote)));
+
+  watch("network flow", () => setOptions(choice, store.network.flows.map((flow, at) =>
+    [at, `${at}: ${clip(label(flow.source), 20)} → ${clip(label(flow.destination), 20)} (${flow.kind})`]), store.flow));
+  watch("flow", () => {
+    const flow = store.network.flows[store.flow];
+    if (!flow) return;
+    const arcs = [...triples(store.paths?.flows[store.flow] ?? current(store.pheromones.phases)?.fields[flow.destination])];
+    field.camera = closeUp(new Set([flow.source, flow.destination, ...arcs.flatMap((arc) => arc.slice(0, 2))]));
+  });
+  watchInView(view, "slot flow network pheromones paths flowCamera dragged look", () => {
+    const phase = current(store.pheromones.phases), flow = store.network.flows[store.flow];
+    const strongest = drawArrows(field, phase?.fields[flow?.destination], "green");
+    fill(fieldNote, strongest
+      ? `Learnt at slot ${number(phase.slot)}, and shared by all flows to this destination. The widest arrow is ${strongest}.`
+      : "No pheromone has been recorded for this destination.");
+    const busiest = drawArrows(paths, store.paths?.flows[store.flow], "blue");
+    fill(pathNote, !store.paths ? "Paths come from the nodes' logs, and this run has none."
+      : `Counted over ${number(store.paths.slots)} of ${number(store.paths.allSlots)} slots. ` +
+        (busiest ? `The widest arrow is ${number(busiest)} packets.` : "None of its packets was sent in them."));
+  });
+  return view;
+}

@@ -1,0 +1,50 @@
+// The sortable table of flows.
+
+import { button, fill, html, note, section } from "antbp/dom.js";
+import { number } from "antbp/format.js";
+import { label } from "antbp/run.js";
+import { set, store, watchInView } from "antbp/store.js";
+
+const ROWS = 500;
+const COLUMNS = [
+  ["flow", "Flow"], ["kind", "Kind"], ["source", "Source"], ["destination", "Destination"],
+  ["rate", "Rate", 2], ["start", "Start", 0], ["injected", "Injected", 0], ["delivered", "Delivered", 0],
+  ["delivery_ratio", "Delivery ratio", 4], ["latency", "Latency", 2], ["hops", "Hops", 2],
+];
+const collate = new Intl.Collator("en", { numeric: true }).compare;
+
+function rows() {
+  const figures = Object.entries(store.traffic.flows);
+  return store.network.flows.map((flow, at) => ({
+    ...flow, flow: at, source: label(flow.source), destination: label(flow.destination),
+    ...Object.fromEntries(figures.map(([name, values]) => [name, values[at]])),
+  }));
+}
+
+function choose(flow) {
+  set({ flow });
+  document.getElementById("flow-choice").focus({ preventScroll: true });
+  document.getElementById("flow").scrollIntoView();
+}
+
+export function flowsView() {
+  const body = html("tbody"), remark = note();
+  const heads = COLUMNS.map(([key, name]) => html("th", { scope: "col" }, button(name, () =>
+    set({ order: { key, sign: store.order.key === key ? -store.order.sign : 1 } }))));
+  const view = section("flows", "Flows", null,
+    html("div", { class: "scroll" }, html("table", {}, html("thead", {}, html("tr", {}, heads)), body)), remark);
+
+  set({ order: { key: "flow", sign: 1 } });
+  watchInView(view, "traffic network flow order", () => {
+    const { key, sign } = store.order;
+    const sorted = rows().sort(({ [key]: a }, { [key]: b }) =>
+      (a == null) - (b == null) || sign * (typeof a === "string" ? collate(a, b) : a - b));
+    COLUMNS.forEach(([name], at) => heads[at].ariaSort = name !== key ? null : sign > 0 ? "ascending" : "descending");
+    fill(body, sorted.slice(0, ROWS).map((row) => html("tr", { class: row.flow === store.flow && "chosen" },
+      COLUMNS.map(([name, , digits]) => html("td", {},
+        name === "flow" ? button(`flow ${row.flow}`, () => choose(row.flow)) :
+        digits == null ? row[name] : number(row[name], digits))))));
+    fill(remark, sorted.length > ROWS && `The first ${ROWS} of ${number(sorted.length)} flows, in this order.`);
+  });
+  return view;
+}

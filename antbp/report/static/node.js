@@ -1,0 +1,54 @@
+// One node: its queue, its pheromones and its messages.
+
+import { Chart } from "antbp/chart.js";
+import { fill, html, note, section, setOptions, table } from "antbp/dom.js";
+import { clip, number } from "antbp/format.js";
+import { seek } from "antbp/player.js";
+import { current, frame, label, snapshot, triples } from "antbp/run.js";
+import { sequenceView } from "antbp/sequence.js";
+import { set, store, watch, watchInView } from "antbp/store.js";
+
+const held = (each) => each?.held[each.nodes.indexOf(store.node)] ?? null;
+
+function pheromoneTable(phase) {
+  const neighbours = new Set(), rows = [];
+  for (const [destination, field] of Object.entries(phase?.fields ?? {})) {
+    const levels = new Map([...triples(field)].filter(([node]) => node === store.node).map((arc) => arc.slice(1)));
+    for (const neighbour of levels.keys()) neighbours.add(neighbour);
+    if (levels.size) rows.push([destination, levels]);
+  }
+  if (!rows.length) return note("No pheromone has been recorded at this node.");
+  const columns = [...neighbours].sort((a, b) => a - b);
+  return table(["To", ...columns.map((node) => `via ${clip(label(node), 14)}`)], rows.map(([destination, levels]) =>
+    [label(destination), ...columns.map((node) => String(levels.get(node) ?? "–"))]));
+}
+
+export function nodeView() {
+  const choice = html("select", { id: "node-choice", onchange: () => set({ node: Number(choice.value) }) });
+  const queue = new Chart("Packets queued", "slot", { pick: seek }), now = note(), pheromones = html("div");
+  const view = section("node", "Node", html("label", {}, "Show node", choice),
+    html("div", { class: "columns" },
+      html("div", {}, queue.element, now, html("h3", {}, "Pheromones"), pheromones), sequenceView()));
+  let shown = [];
+
+  watch("network node", () => {
+    const nodes = [...new Set(store.network.snapshots.flatMap((each) => each.nodes))].sort((a, b) => a - b);
+    setOptions(choice, nodes.map((node) => [node, clip(label(node), 40)]), store.node);
+  });
+  watchInView(view, "node activity network look", () => {
+    queue.draw([{ colour: "orange", points: store.activity.frames.map((each) => [each.slot, held(each)]) }], store.network.marks);
+    queue.point(store.slot);
+  });
+  watchInView(view, "node slot activity network pheromones", () => {
+    queue.point(store.slot);
+    const neighbours = snapshot().links.filter((link) => link.includes(store.node))
+      .map(([a, b]) => label(a === store.node ? b : a));
+    fill(now, !snapshot().nodes.includes(store.node) ? "It is not in the network in this slot." : [
+      held(frame()) != null && `Queued after slot ${number(frame().slot)}: ${number(held(frame()))}. `,
+      `Neighbours: ${neighbours.join(", ") || "none"}.`]);
+    const phase = current(store.pheromones.phases);
+    if (shown[0] !== store.node || shown[1] !== phase) fill(pheromones, pheromoneTable(phase));
+    shown = [store.node, phase];
+  });
+  return view;
+}

@@ -1,0 +1,45 @@
+// The time slider, and play.
+
+import { button, fill, html } from "antbp/dom.js";
+import { number } from "antbp/format.js";
+import { lastSlot } from "antbp/run.js";
+import { set, store, watch } from "antbp/store.js";
+
+export const seek = (slot) => set({ slot: Math.max(0, Math.min(slot, lastSlot())), following: false });
+
+export function playerView() {
+  const slider = html("input", { id: "slot", type: "range", min: 0, "aria-label": "Slot", oninput: () => seek(slider.valueAsNumber) });
+  const speed = html("select", { "aria-label": "Speed" }, [2, 10, 50, 250].map((rate) =>
+    html("option", { value: rate, selected: rate === 10 }, `${rate} slots/s`)));
+  const play = button("Play", toggle, { id: "play", class: !store.live && "primary" }), readout = html("output", { "aria-live": "off" });
+  const follow = html("input", { type: "checkbox", onchange: () => set({ following: follow.checked, slot: lastSlot() }) });
+  let timer = null;
+
+  function toggle() {
+    if (timer) return stop();
+    seek(store.slot >= lastSlot() ? 0 : store.slot);
+    fill(play, "Stop");
+    advance();
+  }
+  function stop() {
+    clearTimeout(timer);
+    timer = null;
+    fill(play, "Play");
+  }
+  function advance() {
+    const step = Math.ceil(speed.value / 25);
+    timer = setTimeout(() => {
+      if (store.following || store.slot >= lastSlot()) return stop();
+      seek(store.slot + step);
+      advance();
+    }, 1000 * step / speed.value);
+  }
+
+  watch("slot summary state activity following", () => {
+    slider.max = lastSlot();
+    slider.value = store.slot;
+    follow.checked = store.following;
+    fill(readout, `slot ${number(store.slot)} of ${number(store.summary.slots)}`);
+  });
+  return [play, speed, slider, readout, store.live && html("label", {}, follow, " Follow")];
+}

@@ -1,0 +1,23 @@
+"""Reads the run folder's CSV files as arrays."""
+
+import io
+from pathlib import Path
+
+import numpy as np
+
+from coordinator.draws import Floats
+from coordinator.errors import InputError
+
+
+def read_table(path: Path, columns: int) -> Floats:
+    """A file that is not there yet has no rows. An undelivered packet's blanks become −1."""
+    try:
+        body = path.read_bytes().partition(b"\n")[2].replace(b",,\n", b",-1,-1\n")
+    except FileNotFoundError:
+        body = b""
+    if not body.strip():
+        return np.empty((0, columns))
+    try:
+        return np.loadtxt(io.BytesIO(body), delimiter=",", usecols=range(columns), ndmin=2)
+    except ValueError:
+        raise InputError(f"{path} is damaged. Run its scenario.toml again.") from None

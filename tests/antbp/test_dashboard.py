@@ -1,0 +1,131 @@
+import json
+import signal
+import socket
+import tomllib
+from contextlib import contextmanager
+from http.client import HTTPConnection
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import pytest
+from playwright.sync_api import expect
+
+from antbp import control
+from antbp.activity import ActivityReader
+from tests.browser import check_figures, chromium, visit
+from tests.support import alive, background, cli, in_memory, refusal, summary_of, wait_for
+
+LIVE = Path("live")
+SQUARE = """
+slots = 400
+topology.positions = [[0, 0], [0.8, 0], [0, 0.8], [0.8, 0.8], [0.4, 0.4]]
+traffic.flows = [{ source = 0, destination = 1, rate = 3 }]
+routing.virtual_steps = 30
+"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as launched:
+        yield launched
+
+
+@contextmanager
+def watched():
+    Path("square.toml").write_text(SQUARE)
+    flags = "--engine", "memory", "--pace", 0.2, "--out", LIVE
+    with background("run", "--dashboard", "square.toml", *flags) as process:
+        address = process.stderr.readline().removeprefix("dashboard: ").strip()
+        wait_for(lambda: control.state(LIVE)["slot"] > 2)
+        yield process, address
+
+
+def test_a_run_steered_in_the_browser_replays(browser):
+    with watched() as (process, address), visit(browser, address, height=900) as page:
+
+        def press(name, answer, fields=None):
+            for field, value in (fields or {}).items():
+                page.fill(field, str(value))
+            page.get_by_role("button", name=name, exact=True).press("Enter")
+            expect(page.locator("#answer")).to_contain_text(answer)
+
+        press("Pause", "paused")
+        slot = control.state(LIVE)["slot"]
+        press("Step", f"Slot {slot + 1}: paused")
+        press("Cut", "link-down takes effect", {"#link-a": 0, "#link-b": 1})
+        expect(page.locator("#network")).to_contain_text("5 nodes, 7 links")
+        press("Remove", "Refused: leave: there is no node 77", {"#steer-node": 77})
+
+        box = page.locator("#network canvas").bounding_box()
+        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        page.mouse.move(x, y)
+        page.mouse.down()
+        page.mouse.move(x + 40, y - 40, steps=2)
+        page.mouse.up()
+        expect(page.locator("#answer")).to_contain_text("move of node 4 takes effect")
+
+        press("Add node", "join of node 5", {"#new-x": 1.2, "#new-y": 0.4})
+        press("Add flow", "add-flow takes effect", {"#source": 5, "#destination": 2})
+        press("Remove", "leave of node 3", {"#steer-node": 3})
+        cli("ctl", LIVE, "step")
+        page.select_option("#node-choice", "5")
+        page.locator("#messages").scroll_into_view_if_needed()
+        expect(page.locator("#messages .scroll")).to_contain_text("hello")
+        page.fill("#pace", "0")
+        page.press("#pace", "Enter")
+        expect(page.locator("#answer")).to_contain_text("the pace is 0")
+        page.click("#pause")
+        expect(page.locator("#notice")).to_contain_text("The run has finished")
+        check_figures(page, summary_of(LIVE))
+        expect(page.locator("#pause")).to_be_disabled()
+        assert process.wait(30) == 0
+
+    events = tomllib.loads((LIVE / "scenario.toml").read_text())["events"]
+    assert [e["action"] for e in events] == ["link-down", "move", "join", "add-flow", "leave"]
+    assert all(0.42 < coordinate < 0.6 for coordinate in events[1]["position"])
+    used = [
+        sent[0]
+        for window in ActivityReader(LIVE).new()
+        for sent in window.transmissions
+        if set(sent[1:3]) == {0, 1}
+    ]
+    assert used and max(used) < events[0]["slot"]
+    assert in_memory(LIVE / "scenario.toml").digest == summary_of(LIVE)["digest"]
+
+
+def test_the_guard_and_an_interrupted_run(browser):
+    with watched() as (process, address):
+        url = urlsplit(address)
+        token, servers = url.query.removeprefix("token="), process.children()
+        assert url.hostname == "127.0.0.1"
+
+        def status(route, query=url.query, **headers):
+            connection = HTTPConnection(url.netloc, timeout=30)
+            body = json.dumps({"action": "resume"}) if route == "/steer" else None
+            connection.request("POST" if body else "GET", f"{route}?{query}", body, headers)
+            with connection.getresponse() as response:
+                return response.status
+
+        for route in ("/", "/news", "/messages", "/steer"):
+            assert status(route) == 200
+            assert status(route, "") == status(route, "token=%C3%A9") == 403
+            assert status(route, Host=f"other.example:{url.port}") == 403
+            assert status(route, Origin="http://other.example") == 403
+        assert status("/news", f"{url.query}&frames=many") == 400
+        assert servers and not any(token in " ".join(each.cmdline()) for each in servers)
+
+        with visit(browser, address, height=900) as page:
+            process.send_signal(signal.SIGINT)
+            expect(page.locator("#notice")).to_contain_text("The run was interrupted")
+        assert process.wait(30) == 130
+        assert not alive(servers)
+        assert not any(token.encode() in file.read_bytes() for file in LIVE.rglob("*.*"))
+
+
+def test_a_busy_port_is_refused_before_the_run():
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        assert f"port {port}" in refusal("run", "small", "--dashboard", port, "--out", LIVE)
+    assert not LIVE.exists()
+    assert "65535" in refusal("run", "--dashboard", 70000)
+    assert "cannot be watched" in refusal("run", "--engine", "compiled", "--dashboard")
