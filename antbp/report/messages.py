@@ -1,7 +1,9 @@
 """From the nodes' logs: the links that each flow's packets took, and a node's messages."""
 
+from bisect import bisect_left, bisect_right, insort
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from operator import attrgetter
 from typing import Any
 
 from antbp.folder import StoredRun
@@ -15,6 +17,7 @@ from node_agent.messages import BODY, EPOCH, KIND, NOTE, REPORT, TICK
 from node_agent.ticks import DATA, phase_of, slot_of
 
 _GIST = 120  # characters
+_LAST = attrgetter("last")
 
 
 class Messages:
@@ -22,7 +25,8 @@ class Messages:
 
     def __init__(self, run: StoredRun) -> None:
         self._logs = RunLogs(run, lambda warning: None)
-        self._frames: defaultdict[int, list[Frame]] = defaultdict(list)
+        self._frames: defaultdict[int, list[Frame]] = defaultdict(list)  # by their last ticks
+        self._widest = 0  # the most ticks in a frame
         self._spans: list[Span] = []
         self._counted: set[Span] = set()
         self._paths: defaultdict[int, Counter[tuple[int, int]]] = defaultdict(Counter)
@@ -85,12 +89,16 @@ class Messages:
         for node, log in self._logs.nodes.items():
             if node in nodes or node not in known:
                 for file in log.files.values():
-                    self._frames[node].extend(file.new_frames())
+                    for frame in file.new_frames():
+                        insort(self._frames[node], frame, key=_LAST)
+                        self._widest = max(self._widest, frame.last - frame.first)
                     self._damaged |= file.damaged
 
     def _records(self, node: int, span: Span) -> Iterator[Record]:
-        for frame in self._frames.get(node, ()):
-            if frame.first <= span.last and frame.last >= span.first:
+        frames = self._frames.get(node, [])
+        start = bisect_left(frames, span.first, key=_LAST)
+        for frame in frames[start : bisect_right(frames, span.last + self._widest, key=_LAST)]:
+            if frame.first <= span.last:
                 try:
                     records = frame.records()
                 except Damaged:

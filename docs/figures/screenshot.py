@@ -20,6 +20,7 @@ with tempfile.TemporaryDirectory() as scratch, chdir(scratch), sync_playwright()
     page = browser.new_page(viewport={"width": 1280, "height": 768})
     page.goto(write_report([StoredRun(run.folder)]).resolve().as_uri())
     page.locator("#slot").fill("460")
+    page.locator("#slot").blur()
     box = page.locator("#flow").bounding_box()
     assert box
     clip = {"x": 0, "y": 0, "width": 1280, "height": box["y"] + box["height"] + 10}

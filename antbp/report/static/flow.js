@@ -50,7 +50,7 @@ export function flowView() {
       : "No pheromone has been recorded for this destination.");
     const busiest = drawArrows(paths, store.paths?.flows[store.flow], "blue");
     fill(pathNote, !store.paths ? "Paths come from the nodes' logs, and this run has none."
-      : `Counted over ${number(store.paths.slots)} of ${number(store.paths.allSlots)} slots. ` +
+      : `Counted over ${number(store.paths.slots)} of ${number(store.paths.allSlots)} slots, and drawn where the nodes are now. ` +
         (busiest ? `The widest arrow is ${number(busiest)} packets.` : "None of its packets was sent in them."));
   });
   return view;

@@ -19,7 +19,7 @@ function drawMoves(map) {
     map.pen.moveTo(x, y);
     map.pen.lineTo(x + (from[0] - to[0]) * map.scale, y - (from[1] - to[1]) * map.scale);
   });
-  map.stroke("pink", 1.2, [2, 4]);
+  map.stroke("pink", 1);
 }
 
 export function networkView() {
@@ -28,7 +28,7 @@ export function networkView() {
   let peak = 0;
   attachGestures(map);
   const view = section("network", "Network", zoomButtons(map), map.canvas,
-    legend([["queue", "orange", "dot"], ["sending", "blue"], ["failed", "red"], ["cut", "red", "dashed"], ["moved", "pink", "dashed"]]),
+    legend([["queue", "orange", "dot"], ["sending", "blue"], ["failed", "red"], ["cut", "red", "dashed"], ["moved", "pink"]]),
     caption);
 
   watchInView(view, "activity", () => {

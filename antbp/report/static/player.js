@@ -11,7 +11,8 @@ export function playerView() {
   const slider = html("input", { id: "slot", type: "range", min: 0, "aria-label": "Slot", oninput: () => seek(slider.valueAsNumber) });
   const speed = html("select", { "aria-label": "Speed" }, [2, 10, 50, 250].map((rate) =>
     html("option", { value: rate, selected: rate === 10 }, `${rate} slots/s`)));
-  const play = button("Play", toggle, { id: "play", class: !store.live && "primary" }), readout = html("output", { "aria-live": "off" });
+  const start = store.live ? "Play back" : "Play";
+  const play = button(start, toggle, { id: "play", class: !store.live && "primary" }), readout = html("output", { "aria-live": "off" });
   const follow = html("input", { type: "checkbox", onchange: () => set({ following: follow.checked, slot: lastSlot() }) });
   let timer = null;
 
@@ -24,7 +25,7 @@ export function playerView() {
   function stop() {
     clearTimeout(timer);
     timer = null;
-    fill(play, "Play");
+    fill(play, start);
   }
   function advance() {
     const step = Math.ceil(speed.value / 25);
