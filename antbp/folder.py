@@ -24,9 +24,10 @@ PACKETS, PHEROMONES, LOGS = "packets.csv", "pheromones.csv", "logs"
 
 
 def check_unused(path: Path) -> None:
-    for name in (SUMMARY, SCENARIO, PACKETS, PHEROMONES, LOGS):
+    for name in (SUMMARY, SCENARIO, PACKETS, PHEROMONES, LOGS, "sweep.json"):
         if os.path.lexists(path / name):
-            holds = "another run" if name == SUMMARY else f"a {name}, which a run would replace"
+            others = {SUMMARY: "another run", "sweep.json": "a sweep"}
+            holds = others.get(name, f"a {name}, which a run would replace")
             raise InputError(f"--out {path}: the folder holds {holds}. Choose a new folder.")
 
 

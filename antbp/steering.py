@@ -14,6 +14,7 @@ from coordinator.clock import Clock
 from coordinator.conductor import Conductor
 from coordinator.errors import InputError, quoted
 from coordinator.events import Impossible
+from coordinator.layout import pair_of
 from coordinator.names import UnknownNode
 from coordinator.origin import Origin
 from coordinator.scenario import ACTIONS, Event
@@ -111,6 +112,8 @@ class Steering:
         }
         if event.link:
             ids["link"] = tuple(map(names.resolve, event.link))
+            if action == "link-down" and pair_of(*ids["link"]) in clock.stage.down:
+                raise Impossible("that link is down already.")
         return [event.model_copy(update=ids)]
 
     def _show_state(self) -> None:

@@ -26,7 +26,7 @@ SCHEMES: dict[str, dict[str, Any]] = {
         for part in PARTS
     },
 }
-LOADS = (0.5, 1, 2, 3, 4, 5, 6, 8, 10, 12)
+LOADS = (0.5, 1, 2, 3, 4, 5, 6, 8, 12)
 MOVING = "30 nodes move every 50 slots"
 CHURN = [
     {"slot": slot + gap, "action": action, "node": slot // 20}

@@ -74,6 +74,7 @@ def paper(
     quick: Annotated[
         bool, Option("--quick", help="Use 2 networks × 2 seeds, and not 10 × 10.")
     ] = False,
+    plus: Annotated[bool, Option("--plus", help="Add ant-bp-plus to the figures.")] = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
@@ -83,7 +84,7 @@ def paper(
         from antbp.paper.page import verdicts
         from antbp.paper.reproduce import PAGE, reproduce
 
-        compared, reasons = reproduce(out, quick, workers, scheduler)
+        compared, reasons = reproduce(out, quick, workers, scheduler, plus)
     caution = ["This was a quick run, with too few instances to trust a verdict."] * quick
     show([*caution, *verdicts(compared), "", f"page  {out / PAGE}"])
     _fail_for(reasons, out / "*-runs.csv")

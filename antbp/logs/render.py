@@ -98,7 +98,7 @@ def _gist(item: Mapping[str, Any]) -> str:
         case "window":
             arrivals = sum(arrival[-1] for arrival in item["arrivals"])
             paused = ", paused" if item["paused"] else ""
-            return f"{item['rounds']} rounds, neighbours {list(item['neighbours'])}, {arrivals} arrivals{paused}"
+            return f"rounds {item['rounds']}, neighbours {list(item['neighbours'])}, arrivals {arrivals}{paused}"
         case "report":
             return f"{item['held']} packets held, {len(item['deliveries'])} delivered"
         case "hello" | "distances":

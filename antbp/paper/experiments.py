@@ -20,25 +20,29 @@ MODELS = ("all-links", "bw-persist", "local-persist")
 MOBILE_NODES = tuple(range(10, 61, 10))
 
 
-def experiments(topologies: int, seeds: int) -> dict[str, list[Point]]:
+def experiments(topologies: int, seeds: int, extra: tuple[str, ...] = ()) -> dict[str, list[Point]]:
+    """`extra` schemes run beside the paper's in every experiment."""
+
     def grid(preset: str, overrides: dict[str, float]) -> Grid:
         return Grid(preset, overrides, topologies, seeds)
 
     published, moving = grid("published", {}), grid("mobility", {})
     return {
-        "mixed": grid("published", {STREAMING: 2}).points({BURSTY: BURSTY_LOADS, SCHEME: FIVE}),
+        "mixed": grid("published", {STREAMING: 2}).points(
+            {BURSTY: BURSTY_LOADS, SCHEME: FIVE + extra}
+        ),
         "estimates": [
-            _misjudged(published, *choice) for choice in product(ESTIMATES, ERRORS, FIVE)
+            _misjudged(published, *choice) for choice in product(ESTIMATES, ERRORS, FIVE + extra)
         ],
         "goodput": grid("published", {"traffic.bursty_share": 0}).points(
-            {STREAMING: STREAMING_LOADS, SCHEME: FOUR}
+            {STREAMING: STREAMING_LOADS, SCHEME: FOUR + extra}
         ),
         "failures": grid("published", {STREAMING: 1}).points(
-            {MODEL: MODELS, BURSTY: BURSTY_LOADS, SCHEME: FIVE}
+            {MODEL: MODELS, BURSTY: BURSTY_LOADS, SCHEME: FIVE + extra}
         ),
         "mobility": [
             moving.point({MOBILE: nodes, SCHEME: scheme}, measure)
-            for nodes, scheme in product(MOBILE_NODES, MOBILE_FIVE)
+            for nodes, scheme in product(MOBILE_NODES, MOBILE_FIVE + extra)
         ],
     }
 

@@ -10,6 +10,7 @@ from antbp.paper.printed import REMOVED
 from antbp.paper.results import Results
 from antbp.sweeps.charts import Curve, Panel
 from antbp.sweeps.estimates import Estimate
+from antbp.sweeps.grid import SCHEME
 from antbp.sweeps.palette import AXES, SCHEMES, Look
 
 _BY_KIND = tuple(metric for metric in AXES if metric != "goodput")
@@ -51,6 +52,11 @@ def plates(results: Results) -> Iterator[Plate]:
     yield Plate("mobility-bins", title, binned)
 
 
+def _with_extra(results: Results, schemes: Sequence[str]) -> list[str]:
+    ran = dict.fromkeys(point.labels[SCHEME] for point in results.tables["mixed"].points)
+    return [*schemes, *(scheme for scheme in ran if scheme not in grids.FIVE)]
+
+
 def _panel(
     results: Results,
     experiment: str,
@@ -67,7 +73,7 @@ def _panel(
             xs,
             [results.mean(experiment, metric, scheme, {**where, x_key: x}) for x in xs],
         )
-        for scheme in schemes
+        for scheme in _with_extra(results, schemes)
     ]
     return Panel(x_label, _Y_LABELS[metric], curves, title)
 
@@ -81,7 +87,7 @@ def _misjudged(results: Results, metric: str, virtual: list[int]) -> Panel:
             range(len(cases)),
             [results.mean("estimates", metric, scheme, case) for case in cases],
         )
-        for scheme in grids.FIVE
+        for scheme in _with_extra(results, grids.FIVE)
     ]
     names = [f"({streaming:g}, {bursty:g})" for streaming, bursty in loads]
     title = f"learned at {tuple(virtual)}"
@@ -108,7 +114,7 @@ def _binned(results: Results, clock: str) -> Panel:
             [start + BIN / 2 for start in starts],
             [results.mean("mobility", bin_name(clock, start), scheme, where) for start in starts],
         )
-        for scheme in grids.MOBILE_FIVE
+        for scheme in _with_extra(results, grids.MOBILE_FIVE)
     ]
     marks = [(scenario.mobility.at[0], "move"), (scenario.routing.update_every, "update")]
     return Panel(f"slot of {clock}", "latency (slots)", curves, logarithmic=True, marks=marks)

@@ -25,15 +25,15 @@ _ESTIMATE = ("mean", "stderr", "runs")
 
 
 def reproduce(
-    out: Path, quick: bool, workers: int | None, scheduler: str | None
+    out: Path, quick: bool, workers: int | None, scheduler: str | None, plus: bool = False
 ) -> tuple[list[Comparison], list[str]]:
     """Returns the comparisons, and the reason of each run that failed."""
     check_cluster(workers, scheduler)
-    grids = experiments(*(QUICK if quick else FULL))
+    grids = experiments(*(QUICK if quick else FULL), extra=("ant-bp-plus",) * plus)
     points = [point for grid in grids.values() for point in grid]
     endings = (".png", ".pdf", f"-{RUNS}", f"-{SUMMARY}")
     outputs = [PAGE, COMPARISON, RUNS, *(name + ending for name in grids for ending in endings)]
-    with open_store(out, "paper", {"--quick": quick}, points, outputs) as store:
+    with open_store(out, "paper", {"--quick": quick, "--plus": plus}, points, outputs) as store:
         try:
             with show_progress(True) as shown:
                 complete(points, store, workers, scheduler, shown)

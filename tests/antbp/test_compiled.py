@@ -78,10 +78,8 @@ def test_it_says_compiling_the_first_time_only(tmp_path):
 @pytest.mark.parametrize("scheme", BUILT_IN)
 def test_a_hundred_nodes_over_mqtt(scheme):
     overrides = {"routing.scheme": scheme}
-    digests = {
-        antbp.run(overrides=overrides, engine=engine).digest for engine in ("mqtt", "compiled")
-    }
-    assert len(digests) == 1
+    result = antbp.run(overrides=overrides, nodes_per_process=50, logs="none")
+    assert result.digest == antbp.run(overrides=overrides, engine="compiled").digest
 
 
 def test_a_users_scheme_is_told_which_engines_run_it():

@@ -322,6 +322,6 @@ def test_published_files_run_over_mqtt(name):
         "topology.file" if name.endswith("json") else "mobility.file": SAMPLES / name,
         "topology.range": 220,
     }
-    result = antbp.run(overrides=overrides)
+    result = antbp.run(overrides=overrides, nodes_per_process=50)
     assert_sound(result)
     assert result.digest == antbp.run(overrides=overrides, engine="compiled").digest
