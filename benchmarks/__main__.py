@@ -2,13 +2,18 @@
 
 import sys
 
-from benchmarks import agents, containers
+from benchmarks import agents, containers, inputs, scale, snapshots, studies, viewing
 
 SECTIONS = {
     "slot": agents.slot,
     "logs": agents.logs,
     "harder": agents.harder_slots,
+    "snapshots": snapshots.snapshots,
+    "scale": scale.scale,
+    "inputs": inputs.inputs,
+    "studies": studies.studies,
     "containers": containers.containers,
+    "viewing": viewing.viewing,
 }
 
 if unknown := set(sys.argv[1:]) - SECTIONS.keys():

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cache
-from statistics import median
+from statistics import mean
 
 from benchmarks import floor
 from benchmarks.runs import Run, run, timed
@@ -10,13 +10,19 @@ from benchmarks.table import Row, ratio
 from coordinator.loading import load_scenario
 from coordinator.world import World
 
-SHORT = {"slots": 200, "routing__virtual_steps": 200}
+SHORT = {"slots": 100, "routing__virtual_steps": 100}
+YARDSTICK_UNICASTS = 325  # beside 100 broadcasts to 650 listeners
 FLOOR_SLOTS = 300  # before the run, and as many after it
 
 
 @cache
 def default_run() -> Run:
     return run()
+
+
+@cache
+def short_run() -> Run:
+    return run(**SHORT)
 
 
 def slot() -> Iterator[Row]:
@@ -26,7 +32,12 @@ def slot() -> Iterator[Row]:
     default = default_run()
     after = floor.measure(None, links, default.unicasts, FLOOR_SLOTS)
     yield ratio(
-        "a slot of the default run, against the floor", default.slot, (before + after) / 2, 1.5
+        "a slot of the default run, against the floor", default.slot, (before + after) / 2, 1.25
+    )
+    yardstick = floor.measure(None, links, YARDSTICK_UNICASTS, FLOOR_SLOTS)
+    yield ratio("the same, against 425 publishes and 975 deliveries", default.slot, yardstick, 1.0)
+    yield Row(
+        "the coordinator's share of CPU time", 100 * default.own_cpu / default.all_cpu, "%", 10
     )
     yield Row("100 agents ready", default.summary["timings"]["startup"], " s", 10)
     yield Row("memory of an agent", max(default.memory) / 1e6, " MB", 30, "the largest PSS")
@@ -43,10 +54,8 @@ def slot() -> Iterator[Row]:
 
 def logs() -> Iterator[Row]:
     # In turns, so that a machine whose speed drifts treats both alike.
-    pairs = [(run(**SHORT).slot, run("--logs=none", **SHORT).slot) for _ in range(3)]
-    yield ratio(
-        "a slot with logs, against one without", *map(median, zip(*pairs, strict=True)), 1.15
-    )
+    pairs = [(run(**SHORT).slot, run("--logs=none", **SHORT).slot) for _ in range(2)]
+    yield ratio("a slot with logs, against one without", *map(mean, zip(*pairs, strict=True)), 1.15)
     folder = default_run().folder
     size = sum(file.stat().st_size for file in (folder / "logs").iterdir())
     yield Row("logs of the default run", size / 1e6, " MB", 100)
@@ -60,7 +69,13 @@ def logs() -> Iterator[Row]:
 
 
 def harder_slots() -> Iterator[Row]:
-    plain = run(**SHORT).slot
+    plain = short_run().slot
+    yield ratio(
+        "a slot on the embedded broker, against Mosquitto",
+        run("--broker=embedded", **SHORT).slot,
+        plain,
+        2,
+    )
     interference = run(**SHORT, topology__interference_range=1.0, traffic__streaming_load=0.5)
     yield ratio(
         "a slot with an interference range of 1, against one without",

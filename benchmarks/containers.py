@@ -12,8 +12,8 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks.agents import SHORT
-from benchmarks.runs import Run, run
+from benchmarks.agents import SHORT, short_run
+from benchmarks.runs import Run
 from benchmarks.table import Row, ratio
 
 ROOT = Path(__file__).parents[1]
@@ -23,7 +23,7 @@ NODES = 100
 def containers() -> Iterator[Row]:
     subprocess.run([ROOT / "docker/build.sh"], check=True)
     composed, ready = _compose()
-    plain = run(**SHORT)
+    plain = short_run()
     assert composed.summary["digest"] == plain.summary["digest"]
     beside = f"{plain.summary['timings']['startup']:.1f} s as processes"
     yield Row(f"{NODES} containers ready, from `make compose`", ready, " s", None, beside)

@@ -14,7 +14,7 @@ from antbp.sweeps.store import Store
 from benchmarks.runs import SCRATCH, timed
 from benchmarks.table import Row
 
-SEEDS = 60  # on each of ten networks. No two runs share an instance, so no cache helps
+SEEDS = 40  # on each of ten networks. No two runs share an instance, so no cache helps
 
 
 def _sweep(workers: int) -> tuple[float, list[float]]:

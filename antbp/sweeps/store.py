@@ -61,7 +61,8 @@ def open_store(
     header = {
         "format": FORMAT,
         "command": command,
-        "settings": {"the version of antbp": VERSION, **settings, **contents},
+        "version": VERSION,
+        "settings": {**settings, **contents},
         "runs": runs,
     }
     with _locked(path):
@@ -136,7 +137,8 @@ def _resumes(path: Path, header: Mapping[str, Any]) -> bool:
         for key in {**before, **now}
         if before.get(key) != now.get(key)
     ]
-    if changes or runs != header["runs"]:
+    # A key that only one side has is a later release's. Set to anything new, it changes the runs.
+    if runs != header["runs"] or any(before[key] != now[key] for key in before.keys() & now.keys()):
         lines = "\n".join(changes or ["  its runs are not the same"])
         raise InputError(
             f"--out {path}: the folder was begun with other settings:\n{lines}\n"

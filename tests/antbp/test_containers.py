@@ -16,6 +16,7 @@ from tests.support import (
     Mosquitto,
     background,
     cli,
+    free_port,
     in_memory,
     need,
     refusal,
@@ -245,3 +246,37 @@ def test_a_missing_image_is_bad_input(monkeypatch):
     need(works("docker", "version"), "a Docker daemon")
     monkeypatch.setenv("ANTBP_IMAGE", f"antbp-test-{secrets.token_hex(4)}")
     assert "docker/build.sh" in refusal("run", "small", "--launcher=docker")
+
+
+def test_hosts_on_separate_networks_with_no_shared_disk(image):
+    name, port = f"antbptest{secrets.token_hex(4)}", free_port()
+    hosts = [f"{name}-{number}" for number in range(2)]
+    config = "listener 1883\\nallow_anonymous true\\nset_tcp_nodelay true\\n"
+    serve = f"printf '{config}' > /tmp/m.conf; exec mosquitto -c /tmp/m.conf"
+    try:
+        shell(
+            "docker",
+            "run",
+            "-d",
+            f"--name={name}",
+            f"-p=127.0.0.1:{port}:1883",
+            image,
+            "sh",
+            "-c",
+            serve,
+        )
+        for host in hosts:
+            shell("docker", "network", "create", "--internal", host)
+            shell("docker", "network", "connect", "--alias=broker", host, name)
+            agent = ["antbp", "agent", "--broker=mqtt://broker", "--nodes=6", "--log-dir=/tmp/logs"]
+            shell("docker", "run", "-d", f"--name={host}", f"--network={host}", image, *agent)
+        cli("run", "small", "--launcher=none", f"--broker=mqtt://127.0.0.1:{port}", "--out=run")
+        assert "antbp-logs" in refusal("audit", "run")
+        for host in hosts:
+            assert shell("docker", "wait", host).stdout == "0\n"
+            shell("docker", "cp", f"{host}:/tmp/logs/{summary_of('run')['run']}/.", "run/logs")
+    finally:
+        shell("docker", "rm", "--force", name, *hosts, status=None)
+        shell("docker", "network", "rm", *hosts, status=None)
+    assert summary_of("run")["digest"] == digest_in_memory(12)
+    assert "audit passed: 200 slots" in cli("audit", "run").stdout

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import resource
 import shutil
 import signal
 from hashlib import sha256
@@ -113,6 +114,14 @@ def test_an_unreachable_broker_is_named_and_leaves_no_folder():
     assert url in refusal("run", "small", "--broker", url, "--out", "run")
     assert not Path("run").exists()
     assert url in refusal("agent", "--broker", url, "--broker-wait", 1)
+
+
+def test_a_run_with_no_room_says_how_to_pack_it():
+    done = cli(
+        "run", status=2, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (80, 80))
+    )
+    assert "open files allows about 40. Use --nodes-per-process 3" in done.stderr
+    assert not list(Path().glob("runs/*"))
 
 
 def test_a_folder_that_holds_another_run_is_left_alone():
