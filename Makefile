@@ -3,7 +3,7 @@ ARGS ?=
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: plus run compose install test lint test-long test-expected test-faults bench lock clean
+.PHONY: learning plus run compose install test lint test-long test-expected test-faults bench lock clean
 
 run: $(INSTALLED)  ## emulate the paper's network; ARGS are those of `antbp run`
 	@$(BIN)/antbp run $(ARGS)
@@ -41,6 +41,9 @@ test-expected: $(INSTALLED)  ## every mean of an independent model, on the compi
 
 plus: $(INSTALLED)  ## the tables of docs/ant-bp-plus.md
 	@$(BIN)/python -m benchmarks.plus
+
+learning: $(INSTALLED)  ## the tables of docs/learning.md
+	@$(BIN)/python -m benchmarks.learning
 
 bench: $(INSTALLED)
 	@$(BIN)/python -m benchmarks $(ARGS)

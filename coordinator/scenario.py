@@ -3,6 +3,7 @@
 import math
 import os
 from typing import Annotated, Any, Literal, Self, TypeVar
+from unicodedata import normalize
 
 from pydantic import (
     AfterValidator,
@@ -43,8 +44,10 @@ def _ordered(span: tuple[T, T]) -> tuple[T, T]:
 
 
 def _node_name(value: object) -> int | str:
-    if (type(value) is int and 0 <= value <= limits.NODE_ID) or (type(value) is str and value):
+    if type(value) is int and 0 <= value <= limits.NODE_ID:
         return value
+    if type(value) is str and value:  # macOS writes an accent as a character of its own
+        return normalize("NFC", value)
     raise ValueError(f"must be a node's label, or its id from 0 to {limits.NODE_ID}")
 
 

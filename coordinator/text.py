@@ -57,7 +57,12 @@ def decode_text(data: bytes, name: str) -> str:
     for attempt in [encoding] if encoding else ["utf-8", "cp1252"]:
         try:
             text = data.decode(attempt)
-        except UnicodeError:
+        except UnicodeDecodeError as error:
+            if attempt == "utf-8" and _mostly_utf8(data):
+                line = data.count(b"\n", 0, error.start) + 1
+                raise InputError(
+                    f"{name}, line {line}: a byte there is not UTF-8, as the rest is. Type that text again."
+                ) from None
             continue
         if "\0" not in text:
             text = text.lstrip("\ufeff").removesuffix("\x1a")
@@ -65,6 +70,18 @@ def decode_text(data: bytes, name: str) -> str:
     raise InputError(
         f"{name}: this is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8."
     )
+
+
+def is_legacy(data: bytes) -> bool:
+    """Whether `decode_text` has to take it for Windows-1252."""
+    wide = b"\0" in data[:4] or data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    return not wide and len(data.decode(errors="ignore").encode()) < len(data)
+
+
+def _mostly_utf8(data: bytes) -> bool:
+    text = data.decode(errors="replace")
+    bad = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", errors="ignore")) - bad > bad
 
 
 def read_text(path: Path, limit: int) -> str:

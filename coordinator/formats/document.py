@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from coordinator import limits
 from coordinator.errors import InputError
-from coordinator.text import decode_text, unpack
+from coordinator.text import decode_text, is_legacy, unpack
 
 _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w.-]{1,30})")
 
@@ -15,6 +15,7 @@ _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w.-]{1,30})
 class Document(NamedTuple):
     name: str
     text: str
+    legacy: bool  # it is not Unicode, so its code page is a guess
 
     @classmethod
     def of(cls, name: str, content: bytes) -> "Document":
@@ -27,7 +28,7 @@ class Document(NamedTuple):
                 # Editors that save as UTF-8 leave a Western declaration as it was.
                 if not encoding.startswith(("utf", "iso8859-1", "cp1252", "ascii")):
                     data = data.decode(encoding).encode()
-        document = cls(name, decode_text(data, name))
+        document = cls(name, decode_text(data, name), is_legacy(data))
         if not document.text.strip():
             raise document.error(None, "the file is empty.")
         return document

@@ -31,6 +31,8 @@ def read_network(name: str, content: bytes, best_rate: float | None) -> Layout:
     ids = {name: int(name) if numbered else number for number, name in enumerate(names)}
     titles = {ids[name]: title for name, title in sketch.titles.items() if title != name}
     notes = [f"read {name} as {sketch.form}", *sketch.notes]
+    if sketch.document.legacy:
+        notes.append("took its text for Windows-1252; if the labels look wrong, save it as UTF-8")
     if not numbered:
         notes.append("numbered the nodes from 0 in file order, with their names as labels")
     order = sorted(names, key=ids.__getitem__)
@@ -55,7 +57,7 @@ def read_network(name: str, content: bytes, best_rate: float | None) -> Layout:
 
 def _sketch(document: Document) -> Sketch:
     text = document.text.lstrip()
-    if re.match(r'\{|\[\s*[\[{"\]]', text):
+    if re.match(r'\{|\[\s*[\[{"\]]', text) or _json_by_name(document):
         return read_json(document)
     if re.match(r"<[?!\w]", text) or re.search(r"\bgraph\s*\[", text[:5000]):
         from coordinator.formats import markup_graphs  # NetworkX is slow to import
@@ -67,6 +69,13 @@ def _sketch(document: Document) -> Sketch:
     if "$node_(" in text[:5000]:
         raise document.error(None, "this is a movement trace. Name it as mobility.file.")
     return read_csv(document)
+
+
+def _json_by_name(document: Document) -> bool:
+    """So that JSON with something in front of it is not blamed for being bad CSV."""
+    return ".json" in document.name.lower() and bool(
+        re.search(r'"(nodes|links)"\s*:', document.text)
+    )
 
 
 def _project(sketch: Sketch, points: list[Point | None], notes: list[str]) -> Floats:

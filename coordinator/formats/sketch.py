@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 from typing import NamedTuple
+from unicodedata import normalize
 
 from coordinator import limits
 from coordinator.errors import quoted
@@ -127,5 +128,5 @@ def fields_of(attributes: Mapping[str, object], depth: int = 2) -> dict[str, obj
 
 def plain_name(value: object) -> str:
     """A spreadsheet or a data frame may have turned the id 7 into 7.0."""
-    text = str(value).strip().encode(errors="replace").decode()
+    text = normalize("NFC", str(value).strip().encode(errors="replace").decode())
     return text[:-2] if re.fullmatch(r"\d+\.0", text) else text

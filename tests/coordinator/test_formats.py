@@ -4,6 +4,7 @@ import gzip
 import random
 import shutil
 from pathlib import Path
+from unicodedata import normalize
 
 import networkx
 import numpy as np
@@ -45,6 +46,7 @@ SAVED = {
     "utf-16 with no mark": lambda text: text.encode("utf-16-be"),
     "windows": lambda text: text.replace("\n", "\r\n").encode("cp1252"),
     "empty rows": lambda text: ("\n" + text.replace("\n", "\n\n")).encode(),
+    "decomposed accents": lambda text: normalize("NFD", text).encode(),
     "gzip": lambda text: gzip.compress(text.encode()),
 }
 TYPED = {
@@ -149,6 +151,12 @@ BROKEN = [
     ("a.csv", "source,target\na,\n", "line 2: target is missing"),
     ("a.csv", "id,x,y\na,1,2\na,3,4\n", "line 3: the node 'a' is there twice"),
     ("a.csv", "id,lat,lon\na,91,2\n", "line 2: latitude is 91"),
+    (
+        "a.csv",
+        "source,target\nZoë,Müller\n".encode() + b"\xe9,b\n",
+        "line 3: a byte there is not UTF-8",
+    ),
+    ("a.json", '// mine\n{"links": []}', "line 1: Expecting value"),
     ("a.csv", b"PK\x03\x04", "Save the sheet as CSV"),
     ("a.json", '{"links": [\n{"source" 1}]}', "line 2"),
     ("a.json", '{"a":' * 100_000, "nested too deeply"),
@@ -202,7 +210,7 @@ def test_fuzz(name):
         st.text(st.characters(categories=["L", "P", "S"]), min_size=1),
         min_size=6,
         max_size=6,
-        unique=True,
+        unique_by=lambda label: normalize("NFC", label),
     ),
     st.integers(0, 99),
     st.sampled_from(["drawn", "named", "gaps"]),

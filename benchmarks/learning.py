@@ -1,0 +1,44 @@
+"""`make learning`: the messages that each scheme spends, for docs/learning.md."""
+
+from typing import Any
+
+from benchmarks.plus import CHURN
+from benchmarks.runs import run
+
+CLOCK = ("window", "report")  # the emulator's own, which no real network would send
+CARGO = ("counts", "ants", "data")
+
+
+def cells(summary: dict[str, Any], *phases: str) -> str:
+    kinds = [(kind, cost) for phase in phases for kind, cost in summary["by_type"][phase].items()]
+    own = [(kind, cost) for kind, cost in kinds if kind not in CLOCK]
+    messages, size = (sum(cost[key] for _, cost in own) for key in ("messages", "bytes"))
+    cargo, clock = (
+        sum(c["bytes"] for kind, c in kinds if kind in names) for names in (CARGO, CLOCK)
+    )
+    return f"{messages:,} | {size / 1e6:.2f} | {cargo / 1e6:.2f} | {clock / 1e6:.1f}"
+
+
+def header(*titles: str) -> None:
+    print(f"\n| {' | '.join(titles)} |\n|{'---|' * len(titles)}")
+
+
+if __name__ == "__main__":
+    header("scheme", "messages", "MB", "of which counts or ants", "MB to and from the coordinator")
+    for scheme in ("sp-bp", "ant-bp", "ant-baseline", "ant-ideal"):
+        summary = run("--engine=memory", "--logs=none", slots=1, routing__scheme=scheme).summary
+        print(f"| `{scheme}` | {cells(summary, 'distance', 'virtual')} |", flush=True)
+    header(
+        "scheme", "messages", "MB", "of which counts or packets", "MB to and from the coordinator"
+    )
+    events = ",".join(
+        "{{slot={slot},action='{action}',node={node}}}".format(**e)
+        for e in CHURN
+        if e["slot"] < 400
+    )
+    moving = {"slots": 400, "mobility__nodes": 30, "mobility__every": 50, "events": f"[{events}]"}
+    for scheme in ("ant-bp-plus", "ant-bp", "sp-bp"):
+        summary = run(
+            "mobility", "--engine=memory", "--logs=none", **moving, routing__scheme=scheme
+        ).summary
+        print(f"| `{scheme}` | {cells(summary, 'distance', 'virtual', 'data')} |", flush=True)
