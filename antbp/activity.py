@@ -11,10 +11,9 @@ from typing import NamedTuple
 
 import msgpack
 
+from antbp.folder import ACTIVITY
 from node_agent.messages import Report
 from node_agent.wire import MESSAGE_BYTES
-
-NAME = "activity.bin"
 
 
 class Activity(NamedTuple):
@@ -32,13 +31,13 @@ def append_activity(folder: Path, slot: int, reports: Mapping[int, Report]) -> N
         for at, to, count in reports[node].transmissions
     )
     activity = Activity(slot, nodes, tuple(reports[node].backlogs for node in nodes), tuple(sent))
-    with (folder / NAME).open("ab") as file:
+    with (folder / ACTIVITY).open("ab") as file:
         file.write(msgpack.packb(zlib.compress(msgpack.packb(activity), 1)))
 
 
 class ActivityReader:
     def __init__(self, folder: Path) -> None:
-        self._path, self._offset = folder / NAME, 0
+        self._path, self._offset = folder / ACTIVITY, 0
 
     def new(self) -> Iterator[Activity]:
         """The windows written since the last call, up to any cut or damage."""

@@ -12,17 +12,16 @@ from pathlib import Path
 from typing import Any
 
 from antbp.files import replace_file
-from antbp.folder import StoredRun
+from antbp.folder import CONTROL, StoredRun
 from coordinator.errors import InputError
 
-DESK = "control"  # a folder that exists while the run can be steered
 STATE, REQUEST, ANSWER = "state.json", ".request", ".answer"
 PULSE = 0.05  # seconds between looks, on both sides
 
 
 def send(folder: Path, request: Mapping[str, Any]) -> dict[str, Any]:
     """Returns when it is done. An event waits for the start of a slot, so for any learning too."""
-    run, desk = StoredRun(folder), folder / DESK
+    run, desk = StoredRun(folder), folder / CONTROL
     while run.live and not desk.is_dir() and run.summary()["engine"] != "compiled":
         time.sleep(PULSE)  # its agents are still coming
     asked = desk / f"{time.time_ns():020}-{secrets.token_hex(4)}{REQUEST}"
@@ -47,7 +46,7 @@ def send(folder: Path, request: Mapping[str, Any]) -> dict[str, Any]:
 
 def state(folder: Path) -> dict[str, Any]:
     with suppress(OSError, ValueError):
-        return dict(json.loads((folder / DESK / STATE).read_bytes()))
+        return dict(json.loads((folder / CONTROL / STATE).read_bytes()))
     return {}
 
 

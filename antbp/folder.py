@@ -21,10 +21,11 @@ RUNS = Path("runs")
 FORMAT = 1
 SCENARIO, SUMMARY = "scenario.toml", "summary.json"
 PACKETS, PHEROMONES, LOGS = "packets.csv", "pheromones.csv", "logs"
+ACTIVITY, CONTROL = "activity.bin", "control"  # the second exists while the run can be steered
 
 
 def check_unused(path: Path) -> None:
-    for name in (SUMMARY, SCENARIO, PACKETS, PHEROMONES, LOGS, "sweep.json"):
+    for name in (SUMMARY, SCENARIO, PACKETS, PHEROMONES, LOGS, ACTIVITY, CONTROL, "sweep.json"):
         if os.path.lexists(path / name):
             others = {SUMMARY: "another run", "sweep.json": "a sweep"}
             holds = others.get(name, f"a {name}, which a run would replace")

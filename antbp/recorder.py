@@ -81,6 +81,8 @@ class Recorder(Observer):
             folder.PACKETS,
             folder.PHEROMONES,
             folder.LOGS,
+            folder.ACTIVITY,
+            folder.CONTROL,
             *code.sources,
         }
         for key, name in world.scenario.file_names.items():

@@ -6,8 +6,9 @@ import time
 from pathlib import Path
 from typing import Any
 
-from antbp.control import ANSWER, DESK, PULSE, REQUEST, STATE
+from antbp.control import ANSWER, PULSE, REQUEST, STATE
 from antbp.files import replace_file
+from antbp.folder import CONTROL
 from antbp.recorder import Recorder
 from coordinator.checks import check_load
 from coordinator.clock import Clock
@@ -29,7 +30,7 @@ _REQUEST_BYTES = 10_000
 class Steering:
     def __init__(self, conductor: Conductor, clock: Clock, recorder: Recorder) -> None:
         self._conductor, self._clock, self._recorder = conductor, clock, recorder
-        self._desk = recorder.path / DESK
+        self._desk = recorder.path / CONTROL
         self._taken: set[Path] = set()
         self._state: dict[str, Any] = {}
         self._next_look = 0.0

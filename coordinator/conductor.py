@@ -15,7 +15,6 @@ from coordinator.roster import Member, Roster
 from coordinator.scenario import Event
 from coordinator.stage import START
 from node_agent import messages
-from node_agent.address import BrokerError
 from node_agent.charter import Charter
 from node_agent.endpoint import Endpoint
 from node_agent.messages import BODY, COORDINATOR, EPOCH, KIND, SENDER, Message, Report, Status
@@ -26,7 +25,6 @@ BEAT = 1.0  # seconds between beacons
 STALL = 3  # beats without progress, with every host answering, before a window is sent again
 ATTEMPTS = 25  # at one window
 OUTAGE = 90  # beacons that may fail to come back
-GREETING = 8  # and that may at the start
 FAREWELL = 4  # beats to wait for the hosts to close their logs
 
 
@@ -96,6 +94,10 @@ class Conductor(Endpoint):
         if self.state != messages.OVER:
             self.failure, self.state = failure, messages.OVER
             self._next_beat, self._last_beat = 0.0, self._beat + FAREWELL
+
+    @property
+    def heard_itself(self) -> bool:
+        return self._echo > 0
 
     def connected(self) -> None:
         self.roster.forgive()
@@ -167,10 +169,6 @@ class Conductor(Endpoint):
 
     def _conduct(self, now: float) -> float:
         """Move the run on as far as it can go, and return when to try again."""
-        if not self._echo and self._beat > GREETING:  # MQTT refuses a QoS 0 message in silence
-            raise BrokerError(
-                "the broker does not pass our messages on. Let this user read and write the topics antbp/#."
-            )
         if self._beat - self._echo > OUTAGE:
             raise RunError(f"the broker has been out of reach for {OUTAGE * BEAT:g} s")
         departed = self.roster.take_departed() if self._roster_changed else []

@@ -18,6 +18,8 @@ class FailureModel:
     def __init__(self, failures: Failures, root: Keys, start: Stage, slots: int) -> None:
         self._failures, self._root, self._start, self._slots = failures, root, start, slots
         self._episodes: dict[int, tuple[Ints, Ints]] = {}
+        if failures.model == "bw-persist":  # slow on a large network, so not while agents wait
+            self.exposed(start.links)
 
     def draw(self, links: Ints, slots: range) -> Flags | None:
         """By slot, then by link. None if nothing ever fails."""

@@ -34,6 +34,7 @@ class Connection(asyncio.Protocol):
         self.error: BaseException | None = None
         self._transport: asyncio.Transport
         self._made = False
+        self.ponged = False
         self._unread = b""
         self._subscribed: set[str] = set()
         self._unacknowledged: set[int] = set()
@@ -131,6 +132,8 @@ class Connection(asyncio.Protocol):
                     f"it refused a subscription ({_words(worst)}). "
                     "Let this user read and write the topics antbp/#"
                 )
+        elif isinstance(packet, mqtt5.PingRespPacket):
+            self.ponged = True
         elif isinstance(packet, mqtt5.DisconnectPacket):
             raise BrokerError(f"it closed the connection ({_words(packet.reason_code)})")
 

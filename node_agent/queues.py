@@ -15,6 +15,9 @@ class Packet(NamedTuple):
     routed: int = 0  # how often a node has chosen its next hop
     trail: tuple[int, ...] | None = None  # the nodes that an ant has left, where its scheme asks
 
+    def __deepcopy__(self, memo: object) -> "Packet":
+        return self
+
 
 class Fifo:
     """A queue whose copies share one list, so that a snapshot costs the same at any length."""

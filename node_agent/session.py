@@ -28,6 +28,11 @@ class Session:
         self._wake_at = float("inf")
         self._ended: asyncio.Future[None] = self._loop.create_future()
 
+    @property
+    def idled(self) -> bool:
+        """This connection has been silent for long enough to need a ping, and it was answered."""
+        return self._connection is not None and self._connection.ponged
+
     async def connect(self, patience: float = 0.0) -> None:
         """Connect for the first time, trying again for `patience` seconds."""
         deadline = self._loop.time() + patience

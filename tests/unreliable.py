@@ -136,6 +136,8 @@ class Network:
         if kind in ("loss", "repeats", "delay"):
             self.weather = Weather(chance.choice([1, 5, 30]), kind, chance.choice([0.2, 1]))
         elif kind == "outage":
+            if self.now < self.peers[0].cut_until + 10 and self.peers[0].cut_until > 0:
+                return  # two in a row would be one of more than a minute
             seconds = chance.choice([0.5, 10, 60])
             for peer in self.peers:
                 self.cut(peer, seconds)

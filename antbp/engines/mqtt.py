@@ -12,7 +12,7 @@ from antbp.launchers.base import Launcher
 from coordinator.conductor import Conductor
 from coordinator.errors import InputError, Interrupted
 from coordinator.world import World
-from node_agent.address import Address
+from node_agent.address import Address, BrokerError
 from node_agent.session import Session
 
 _GLANCE = 0.05  # seconds between looks at what the conductor cannot see
@@ -37,7 +37,7 @@ async def _play(job: Job, launcher: Launcher, address: Address) -> None:
     running = asyncio.create_task(session.run())
     try:
         await asyncio.to_thread(launcher.start, address)
-        await _gather(job, launcher, conductor, running)
+        await _gather(job, launcher, conductor, session, running)
         job.begin(conductor)
         session.step()
         while not running.done():
@@ -53,7 +53,11 @@ async def _play(job: Job, launcher: Launcher, address: Address) -> None:
 
 
 async def _gather(
-    job: Job, launcher: Launcher, conductor: Conductor, running: asyncio.Task[None]
+    job: Job,
+    launcher: Launcher,
+    conductor: Conductor,
+    session: Session,
+    running: asyncio.Task[None],
 ) -> None:
     """Wait for the agents, and let their number size the network if the scenario asks for that."""
     needed = len(job.world.names.ids) if job.world else None
@@ -61,6 +65,10 @@ async def _gather(
     while True:
         if job.interrupted.is_set() or running.done():
             raise Interrupted
+        if session.idled and not conductor.heard_itself:  # MQTT refuses at QoS 0 in silence
+            raise BrokerError(
+                "the broker does not pass our messages on. Let this user read and write the topics antbp/#."
+            )
         if conductor.roster.capacity != come:
             come, since = conductor.roster.capacity, time.monotonic()
         expected = await asyncio.to_thread(launcher.expect, needed, come, time.monotonic() - since)

@@ -188,7 +188,9 @@ def test_no_root_no_secret_on_show_and_a_broker_that_may_restart(project):
 
     secret, shown = password(), shell("docker", "inspect", *containers).stdout
     assert len(secret) >= 24
-    assert not any(container["HostConfig"]["PortBindings"] for container in json.loads(shown))
+    published = [c["HostConfig"]["PortBindings"] or {} for c in json.loads(shown)]
+    hosts = [host["HostIp"] for ports in published for bound in ports.values() for host in bound]
+    assert hosts == ["127.0.0.1"]  # the dashboard's
     shell("docker", "restart", broker)
     assert password() == secret
     before = summary_of(project.runs()[0])["digest"]

@@ -129,6 +129,8 @@ def test_a_folder_that_holds_another_run_is_left_alone():
     before = Path("run/summary.json").read_bytes()
     assert "another run" in refusal("run", "small", "--out", "run")
     assert Path("run/summary.json").read_bytes() == before
+    Path("mine/control").mkdir(parents=True)
+    assert "holds a control" in refusal("run", "small", "--out", "mine")
 
 
 @pytest.mark.parametrize(
