@@ -19,6 +19,7 @@ $(INSTALLED): pyproject.toml requirements.lock
 	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	@$(BIN)/pip install --quiet --no-deps --requirement requirements.lock >&2
 	@$(BIN)/pip install --quiet --no-deps --editable . >&2
+	@$(BIN)/python -m compileall -q antbp coordinator node_agent
 	@touch $@
 
 lint: $(INSTALLED)

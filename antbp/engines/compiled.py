@@ -1,6 +1,6 @@
 """A Numba model of the built-in schemes, for large studies. It has no messages, and so no logs."""
 
-from antbp.compiled import warm_up
+from antbp.compiled.kernel import announce_compiling
 from antbp.compiled.simulation import Simulation
 from antbp.job import Job
 from coordinator.errors import Interrupted
@@ -18,6 +18,6 @@ def play(job: Job) -> None:
         if job.interrupted.is_set():
             raise Interrupted
 
-    warm_up(recorder.progress.note)
     recorder.begin(job.world, ledger, job.code)
-    Simulation(job.world, ledger, watch).run()
+    with announce_compiling(recorder.progress.note):
+        Simulation(job.world, ledger, watch).run()
