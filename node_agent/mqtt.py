@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable
+from contextlib import suppress
 from typing import cast
 
 import mqtt5
@@ -12,6 +13,7 @@ from node_agent.wire import FRAGMENT_BYTES, PACKET_BYTES, Publication, split
 
 KEEP_ALIVE = 30  # seconds
 QUIET = 5.0  # seconds of silence before a ping, and twice that for its answer
+_PARTING = 2.0  # seconds for the broker to hang up
 _FILTERS = 8  # topics in one SUBSCRIBE, so that it fits any broker's packet size
 _OVERHEAD = 200  # bytes that MQTT, a topic and a fragment's header add, at most
 
@@ -33,7 +35,7 @@ class Connection(asyncio.Protocol):
         self.closed = asyncio.Event()
         self.error: BaseException | None = None
         self._transport: asyncio.Transport
-        self._made = False
+        self._made = self._parting = False
         self.ponged = False
         self._unread = b""
         self._subscribed: set[str] = set()
@@ -68,6 +70,8 @@ class Connection(asyncio.Protocol):
         self.closed.set()
 
     def data_received(self, data: bytes) -> None:
+        if self._parting:
+            return
         self._heard += 1
         buffer = memoryview(self._unread + data)
         deliver = self._endpoint.deliver
@@ -94,7 +98,7 @@ class Connection(asyncio.Protocol):
 
     @property
     def usable(self) -> bool:
-        return self.accepted.is_set() and not self._transport.is_closing()
+        return self.accepted.is_set() and not self._parting and not self._transport.is_closing()
 
     def send(self, publications: list[Publication]) -> None:
         if not (publications or self._held or self._endpoint.resubscribe) or not self.usable:
@@ -112,12 +116,22 @@ class Connection(asyncio.Protocol):
             self._transport.write(b"".join(held))
             held.clear()
 
-    def close(self) -> None:
-        """Disconnect in good order, which cancels the will."""
+    async def part(self) -> None:
+        """Disconnect in good order, which cancels the will.
+
+        The broker hangs up first. Were we to, its next write to us would fail, and it would send
+        the will without having read our last words.
+        """
         if self.usable:
+            self._parting = True
             self._transport.write(b"".join([*self._held, mqtt5.DisconnectPacket().write()]))
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self.closed.wait(), _PARTING)
+        self.abort()
+
+    def abort(self) -> None:
         if self._made:
-            self._transport.close()
+            self._transport.abort()
         else:
             self.closed.set()
 

@@ -5,7 +5,6 @@ import os
 import secrets
 import ssl
 from collections.abc import Coroutine
-from contextlib import suppress
 from typing import Any
 
 from node_agent.address import Address, BrokerError
@@ -57,9 +56,7 @@ class Session:
         if self._timer:
             self._timer.cancel()
         if self._connection:
-            self._connection.close()
-            with suppress(TimeoutError):
-                await asyncio.wait_for(self._connection.closed.wait(), 2)
+            await self._connection.part()
 
     def step(self) -> None:
         """Let the endpoint act. What it says while there is no connection is lost."""
@@ -128,7 +125,7 @@ class Session:
             raise BrokerError(os.strerror(error.errno or 0) if known else str(error)) from None
         finally:
             if not connection.accepted.is_set():
-                connection.close()
+                connection.abort()
         if not connection.accepted.is_set():
             raise connection.error or BrokerError(
                 "it hung up, as a broker does that wants a password, TLS or an older MQTT"
