@@ -13,6 +13,7 @@ MESSAGE_BYTES = 256 << 20  # the largest message, once its fragments are joined
 
 _RESIDUE = 0x2144DF1C  # the CRC-32 of any bytes followed by their own CRC-32, low byte first
 _SHAPES = {kind: (int, int, int, int, *form.fields.values(), int) for kind, form in FORMS.items()}
+_pack = msgpack.Packer().pack  # `packb` would make a packer, and its buffer, for each message
 _UNFINISHED = 4096  # how many fragmented messages may be under way at once
 
 Publication = tuple[str, bytes]  # topic, payload
@@ -42,7 +43,7 @@ def seal_of(topic: str) -> int:
 
 def encode(message: Message, seal: int) -> bytes:
     """Pack a message, adding its checksum as a last 32-bit item."""
-    body: bytes = msgpack.packb((*message, 0xFFFFFFFF))[:-4]
+    body: bytes = _pack((*message, 0xFFFFFFFF))[:-4]
     return body + crc32(body, seal).to_bytes(4, "little")
 
 
