@@ -1,7 +1,7 @@
 """Shortest-path-biased backpressure (SP-BP), on counts alone or on real packets."""
 
 from collections.abc import Iterable
-from copy import copy, deepcopy
+from copy import deepcopy
 from typing import Any, Self
 
 from node_agent.mailbox import Link, Post, Tray
@@ -9,6 +9,7 @@ from node_agent.messages import BODY, COUNTS, DATA, HEIGHTS, Arrival, Message
 from node_agent.node import Node
 from node_agent.queues import Fifo, Packet
 from node_agent.slots import STATE, Plane, Tally
+from node_agent.snapshots import shallow
 
 Heights = dict[int, float]  # W + B, for the destinations that have a backlog and a distance
 Distances = dict[int, int]
@@ -111,7 +112,7 @@ class Backpressure(Plane):
             )
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
-        twin = copy(self)
+        twin = shallow(self)
         twin.node = deepcopy(self.node, memo)
         twin.counts, twin.weights = dict(self.counts), dict(self.weights)
         return twin
@@ -200,5 +201,5 @@ class CommodityPlane(Backpressure):
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         twin = super().__deepcopy__(memo)
-        twin._queues = {c: deepcopy(queue) for c, queue in self._queues.items() if queue.length}
+        twin._queues = {c: queue.copy() for c, queue in self._queues.items() if queue.length}
         return twin

@@ -1,14 +1,16 @@
 """Ant-BP's data plane: one queue of undecided packets, and one FIFO queue per neighbour."""
 
 from collections.abc import Iterable
+from copy import deepcopy
 from math import inf, isfinite
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 from node_agent.mailbox import Link, Post, Tray
 from node_agent.messages import BODY, DATA, NOBODY, NOTE, ROUTES, UTILITIES, Arrival, Message
 from node_agent.queues import Fifo, Packet
 from node_agent.slots import STATE, Plane, Tally
+from node_agent.snapshots import shallow
 from node_agent.ticks import slot_of
 
 if TYPE_CHECKING:
@@ -68,7 +70,6 @@ class FifoPlane(Plane):
         """Empty the undecided queue, and return each packet's next hop."""
         packets, self.undecided = self.undecided, []
         node = self.node
-        self.scheme.refresh()
         hops = []
         shares: dict[int, list[Packet]] = {}
         for packet in packets:
@@ -80,6 +81,7 @@ class FifoPlane(Plane):
                 packet = Packet(flow, seq, destination, injected, crossed, routed + 1, trail)
             hops.append(hop)
             shares.setdefault(hop, []).append(packet)
+        self.scheme.refresh()
         self._parked.extend(shares.pop(NOBODY, ()))
         for hop, share in shares.items():
             self._enqueue(hop, share)
@@ -163,3 +165,10 @@ class FifoPlane(Plane):
     def packets(self) -> list[Packet]:
         queued = (packet for _, queue in sorted(self.queues.items()) for packet in queue)
         return [p for p in (*self._parked, *self.undecided, *queued) if p.trail is None]
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        twin = memo[id(self)] = shallow(self)
+        twin.node, twin.scheme = deepcopy(self.node, memo), deepcopy(self.scheme, memo)
+        twin.queues = {neighbour: queue.copy() for neighbour, queue in self.queues.items()}
+        twin.undecided, twin._parked = self.undecided[:], self._parked.copy()
+        return twin

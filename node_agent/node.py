@@ -1,7 +1,8 @@
 """All that a node knows of the network: its own links, and the distances that it has heard."""
 
-from copy import copy
 from typing import NamedTuple
+
+from node_agent.snapshots import shallow
 
 
 class Settings(NamedTuple):
@@ -33,4 +34,4 @@ class Node:
         self.neighbour_distances: dict[int, dict[int, int]] = {}  # B[j,c]
 
     def __deepcopy__(self, memo: object) -> "Node":
-        return copy(self)
+        return shallow(self)

@@ -48,7 +48,10 @@ class Fifo:
     def __iter__(self) -> Iterator[Packet]:
         return iter(self._items[self._head : self._head + self.length])
 
-    def __deepcopy__(self, memo: object) -> "Fifo":
+    def copy(self) -> "Fifo":
         twin = Fifo()
         twin._items, twin._head, twin.length = self._items, self._head, self.length
         return twin
+
+    def __deepcopy__(self, memo: object) -> "Fifo":
+        return self.copy()

@@ -1,11 +1,15 @@
 """Everything that a node remembers, and what it does with one window of the world."""
 
+from copy import deepcopy
+from typing import Any, Self
+
 from node_agent.distances import forget_distances, spread_distances
 from node_agent.mailbox import HELLOS, Mailbox, Post, Waiting
 from node_agent.messages import BODY, HELLO, Report, Window
 from node_agent.node import Node
 from node_agent.schemes.base import Scheme
 from node_agent.slots import Plane, Tally, run_slots
+from node_agent.snapshots import shallow
 from node_agent.ticks import DATA, DISTANCE, VIRTUAL, phase_of, slot_of, step_of, ticks_from
 
 
@@ -83,3 +87,9 @@ class Router:
         if broken or new:
             self.scheme.links_changed(broken, new)
             self.data.rewire(broken)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        twin = shallow(self)
+        twin.node, twin.scheme = deepcopy(self.node, memo), deepcopy(self.scheme, memo)
+        twin.data, twin.virtual = deepcopy(self.data, memo), deepcopy(self.virtual, memo)
+        return twin

@@ -74,7 +74,7 @@ class Scheme:
         """Pheromone for a link of this node."""
 
     def refresh(self) -> None:
-        """Weights hold for one slot."""
+        """The slot's packets are routed, and its weights hold no longer."""
         self._totals = {}
 
     @staticmethod

@@ -1,7 +1,8 @@
 """`ant-bp-plus`: this project's extension of Ant-BP, and not the paper's. See docs/ant-bp-plus.md."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from copy import deepcopy
+from typing import Any, Self
 
 from node_agent.forwarding import FifoPlane
 from node_agent.mailbox import Link, Post, Tray
@@ -117,3 +118,8 @@ class PlusPlane(FifoPlane):
         earlier = self._joined[neighbour][:PATIENCE] if neighbour in self.queues else ()
         self._joined[neighbour] = ((self.node.slot, len(packets)), *earlier)
         super()._enqueue(neighbour, packets)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        twin = super().__deepcopy__(memo)
+        twin._pacing, twin._joined = deepcopy(self._pacing, memo), dict(self._joined)
+        return twin
