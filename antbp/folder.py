@@ -34,26 +34,44 @@ def check_unused(path: Path) -> None:
 
 @contextmanager
 def claim(out: Path | None, name: str) -> Iterator[Path]:
-    """Make the folder, and lock it while the run lasts. The lock dies with the process."""
+    """Make a run's folder, and lock it while the run lasts."""
     try:
         path = out or _new_folder(name)
-        made = out is None or not path.exists()
+    except OSError as error:
+        raise _cannot_make(RUNS, error) from None
+    made = out is None or not os.path.exists(path)
+    with locked(path):
+        try:
+            check_unused(path)
+            yield path
+        finally:
+            if made:
+                with suppress(OSError):
+                    path.rmdir()  # if nothing ever ran in it
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Make a folder, and keep other writers out. The lock dies with the process."""
+    try:
         path.mkdir(parents=True, exist_ok=True)
         handle = os.open(path, os.O_RDONLY)
     except OSError as error:
-        raise InputError(
-            f"cannot make the run folder {out or RUNS}: {error.strerror}. Choose another with --out."
-        ) from None
+        raise _cannot_make(path, error) from None
     try:
         if not _lock(handle, fcntl.LOCK_EX):
-            raise InputError(f"--out {path}: the folder holds another run. Choose a new folder.")
-        check_unused(path)
-        yield path
+            raise InputError(
+                f"--out {path}: another antbp is writing there. Wait for it, or choose a new folder."
+            )
+        yield
     finally:
         os.close(handle)
-        if made:
-            with suppress(OSError):
-                path.rmdir()  # if nothing ever ran in it
+
+
+def _cannot_make(path: Path, error: OSError) -> InputError:
+    return InputError(
+        f"cannot make the folder {path}: {error.strerror}. Choose another with --out."
+    )
 
 
 def _new_folder(name: str) -> Path:

@@ -1,6 +1,5 @@
 """A sweep's folder: its settings, copies of its inputs, and a journal of its finished runs."""
 
-import fcntl
 import json
 import os
 from collections.abc import Iterator, Mapping, Sequence
@@ -65,7 +64,7 @@ def open_store(
         "settings": {**settings, **contents},
         "runs": runs,
     }
-    with _locked(path):
+    with folder.locked(path):
         if os.path.lexists(path / SETTINGS) and _resumes(path, json.loads(json.dumps(header))):
             yield Store(path)
             return
@@ -76,29 +75,6 @@ def open_store(
         _keep(path / INPUTS, [(origin.name, origin.text.encode())] * bool(origin.text))
         _keep(path / INPUTS, sorted(inputs))
         yield Store(path)
-
-
-@contextmanager
-def _locked(path: Path) -> Iterator[None]:
-    try:
-        path.mkdir(parents=True, exist_ok=True)
-        handle = os.open(path, os.O_RDONLY)
-    except OSError as error:
-        raise InputError(
-            f"cannot make the folder {path}: {error.strerror}. Choose another with --out."
-        ) from None
-    try:
-        try:
-            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(
-                f"--out {path}: another antbp is writing there. Wait for it, or choose a new folder."
-            ) from None
-        except OSError:  # a file system without locks
-            pass
-        yield
-    finally:
-        os.close(handle)
 
 
 def _check_unused(path: Path, command: str, names: Sequence[str]) -> None:
