@@ -19,24 +19,24 @@ def pack(points: Sequence[Point], done: Container[str], workers: int) -> Iterato
             if (run := point.run_id(instance)) not in done:
                 waiting[instance].setdefault(run, point)
     left = sum(map(len, waiting.values()))
+    batch, work = Batch({}), 0
     for instance, runs in waiting.items():
-        batch, work = Batch(instance, {}), 0
         for _, family in groupby(runs.items(), lambda item: kin[item[1]]):
             members = list(family)
             # Rather than split a family, begin a new batch.
             needed = len(members) * _work(members[0][1])
             for run, point in members:
                 # Batches shrink towards the end, so that the workers finish together.
-                fair = len(batch.recipes) * 2 * workers < left
-                if batch.recipes and (work + needed > _WORK or not fair):
+                fair = len(batch.runs) * 2 * workers < left
+                if batch.runs and (work + needed > _WORK or not fair):
                     yield batch
-                    left -= len(batch.recipes)
-                    batch, work = Batch(instance, {}), 0
-                batch.recipes[run] = point.recipe
+                    left -= len(batch.runs)
+                    batch, work = Batch({}), 0
+                batch.runs[run] = point.recipe, instance
                 needed = _work(point)
                 work += needed
+    if batch.runs:
         yield batch
-        left -= len(batch.recipes)
 
 
 def _kin(point: Point) -> tuple[str, str]:

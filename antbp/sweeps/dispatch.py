@@ -106,8 +106,8 @@ class _Dispatcher:
             return dict(future.result())
         except KilledWorker:
             if alone:
-                return {run: Outcome(reason=_DIED) for run in batch.recipes}
-            self._suspects += (Batch(batch.instance, {k: v}) for k, v in batch.recipes.items())
+                return {run: Outcome(reason=_DIED) for run in batch.runs}
+            self._suspects += (Batch({run: work}) for run, work in batch.runs.items())
             return {}
         except (OSError, CancelledError):
             raise

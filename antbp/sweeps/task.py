@@ -1,4 +1,4 @@
-"""What a worker does: some runs of one instance."""
+"""What a worker does: some runs."""
 
 import time
 from dataclasses import dataclass, field
@@ -30,15 +30,14 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Batch:
-    instance: Instance
-    recipes: dict[str, Recipe]  # by run id, in the order that suits the engine's caches
+    runs: dict[str, tuple[Recipe, Instance]]  # by id, in the order that suits the engine's caches
     version: str = field(default_factory=lambda: VERSION)
 
 
 def run_batch(batch: Batch) -> dict[str, Outcome]:
     if batch.version != VERSION:
         raise RunError(f"it has antbp {VERSION}, and this is {batch.version}")
-    return {run: run_one(recipe, batch.instance) for run, recipe in batch.recipes.items()}
+    return {run: run_one(*work) for run, work in batch.runs.items()}
 
 
 def run_one(recipe: Recipe, instance: Instance) -> Outcome:

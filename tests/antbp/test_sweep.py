@@ -265,9 +265,10 @@ def test_values_split_outside_brackets_and_quotes():
 def test_runs_that_can_share_work_are_neighbours():
     vary = {"traffic.bursty_load": [1, 2, 3], "routing.scheme": ["ant-bp", "sp-bp"]}
     batches = list(pack(Grid("small", {}, 2, 5).points(vary), set(), workers=2))
-    assert len({run for batch in batches for run in batch.recipes}) == 60
-    schemes = [recipe.scenario.routing.scheme for recipe in batches[0].recipes.values()]
-    assert schemes == ["ant-bp"] * 3 + ["sp-bp"] * 3
+    assert len({run for batch in batches for run in batch.runs}) == 60
+    schemes = [recipe.scenario.routing.scheme for recipe, _ in batches[0].runs.values()]
+    assert schemes[:12] == 2 * (["ant-bp"] * 3 + ["sp-bp"] * 3)
+    assert len(batches[-1].runs) == 1  # so that the workers finish together
 
 
 def test_text_is_neither_a_formula_nor_mathematics():
