@@ -30,7 +30,10 @@ def compare(scenario):
     assert outcome(fast, compiled.simulate(fast)) == expected
 
 
-@pytest.mark.parametrize("first", range(0, 240, 40))
+@pytest.mark.parametrize(
+    "first",
+    [pytest.param(first, marks=[pytest.mark.long] * (first >= 120)) for first in range(0, 600, 40)],
+)
 def test_the_same_packets_and_pheromones_as_the_agents(first):
     for seed in range(first, first + 40):
         print("seed", seed)
