@@ -69,6 +69,21 @@ def test_the_page_shows_the_run_and_answers_the_keyboard(browser, run):
         assert picture(page, "#network") != before
 
 
+def test_a_broken_link_takes_its_pheromone_with_it(browser):
+    events = [
+        {"slot": slot, "action": action, "link": [0, 1]}
+        for slot, action in ((5, "link-down"), (8, "link-up"))
+    ]
+    with visit(browser, address(in_memory(line(3, events=events)).folder)) as page:
+        page.fill("#slot", "4")
+        expect(page.locator("#node")).to_contain_text("via 1")
+        expect(page.locator("#field")).not_to_contain_text("broke")
+        for slot in ("5", "9"):
+            page.fill("#slot", slot)
+            expect(page.locator("#field")).to_contain_text("1 of its 2 links broke")
+            expect(page.locator("#node")).not_to_contain_text("via 1")
+
+
 def test_the_data_agree_with_the_run(run):
     data = content(StoredRun(run.folder), detailed=True)
     logged = Counter()

@@ -4,7 +4,7 @@ import { fill, html, note, section, setOptions } from "antbp/dom.js";
 import { clip, greatest, number } from "antbp/format.js";
 import { attachGestures, zoomButtons } from "antbp/gestures.js";
 import { NetworkMap, closeUp } from "antbp/map.js";
-import { current, label, triples } from "antbp/run.js";
+import { current, label, pheromonesNow, triples } from "antbp/run.js";
 import { set, store, watch, watchInView } from "antbp/store.js";
 
 function drawArrows(map, flat, colour) {
@@ -43,11 +43,13 @@ export function flowView() {
     field.camera = closeUp(new Set([flow.source, flow.destination, ...arcs.flatMap((arc) => arc.slice(0, 2))]));
   });
   watchInView(view, "slot flow network pheromones paths flowCamera dragged look", () => {
-    const phase = current(store.pheromones.phases), flow = store.network.flows[store.flow];
-    const strongest = drawArrows(field, phase?.fields[flow?.destination], "green");
-    fill(fieldNote, strongest
-      ? `Learnt at slot ${number(phase.slot)}, and shared by all flows to this destination. The widest arrow is ${strongest}.`
-      : "No pheromone has been recorded for this destination.");
+    const learnt = current(store.pheromones.phases), destination = store.network.flows[store.flow]?.destination;
+    const arcs = learnt?.fields[destination] ?? [], left = pheromonesNow()?.fields[destination] ?? [];
+    const strongest = drawArrows(field, left, "green"), broken = (arcs.length - left.length) / 3;
+    fill(fieldNote, !arcs.length ? "No pheromone has been recorded for this destination." : [
+      `Learnt at slot ${number(learnt.slot)}, and shared by all flows to this destination. `,
+      broken > 0 && `${number(broken)} of its ${number(arcs.length / 3)} links broke since. `,
+      left.length > 0 && `The widest arrow is ${strongest}.`]);
     const busiest = drawArrows(paths, store.paths?.flows[store.flow], "blue");
     fill(pathNote, !store.paths ? "Paths come from the nodes' logs, and this run has none."
       : `Counted over ${number(store.paths.slots)} of ${number(store.paths.allSlots)} slots, and drawn where the nodes are now. ` +

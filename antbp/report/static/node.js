@@ -4,7 +4,7 @@ import { Chart } from "antbp/chart.js";
 import { fill, html, note, section, setOptions, table } from "antbp/dom.js";
 import { clip, number } from "antbp/format.js";
 import { seek } from "antbp/player.js";
-import { current, frame, label, snapshot, triples } from "antbp/run.js";
+import { frame, label, pheromonesNow, snapshot, triples } from "antbp/run.js";
 import { sequenceView } from "antbp/sequence.js";
 import { set, store, watch, watchInView } from "antbp/store.js";
 
@@ -46,7 +46,7 @@ export function nodeView() {
     fill(now, !snapshot().nodes.includes(store.node) ? "It is not in the network in this slot." : [
       held(frame()) != null && `Queued after slot ${number(frame().slot)}: ${number(held(frame()))}. `,
       `Neighbours: ${neighbours.join(", ") || "none"}.`]);
-    const phase = current(store.pheromones.phases);
+    const phase = pheromonesNow();
     if (shown[0] !== store.node || shown[1] !== phase) fill(pheromones, pheromoneTable(phase));
     shown = [store.node, phase];
   });

@@ -22,6 +22,23 @@ export function* triples(flat = []) {
   for (let at = 0; at < flat.length; at += 3) yield flat.slice(at, at + 3);
 }
 
+let surviving = {};
+
+/** The last learning phase, less the links that have broken since: a node drops their pheromones. */
+export function pheromonesNow() {
+  const phase = current(store.pheromones.phases), now = snapshot();
+  if (!phase || now.slot <= phase.slot) return phase;
+  if (surviving.phase !== phase || surviving.now !== now) {
+    const since = store.network.snapshots.filter(({ slot }) => slot > phase.slot && slot <= now.slot), seen = new Map();
+    const key = ([a, b]) => `${Math.min(a, b)} ${Math.max(a, b)}`;
+    for (const { links } of since) for (const link of links) seen.set(key(link), (seen.get(key(link)) ?? 0) + 1);
+    const fields = Object.entries(phase.fields).map(([destination, flat]) =>
+      [destination, [...triples(flat)].filter((arc) => seen.get(key(arc)) === since.length).flat()]);
+    surviving = { phase, now, result: { ...phase, fields: Object.fromEntries(fields) } };
+  }
+  return surviving.result;
+}
+
 /** Appends frames. One that lists no nodes has those of the frame before. */
 export function withFrames(activity, earlier = []) {
   let nodes = earlier.at(-1)?.nodes;
