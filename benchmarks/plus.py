@@ -27,7 +27,6 @@ SCHEMES: dict[str, dict[str, Any]] = {
     },
 }
 LOADS = (0.5, 1, 2, 3, 4, 5, 6, 8, 12)
-MOVING = "30 nodes move every 50 slots"
 CHURN = [
     {"slot": slot + gap, "action": action, "node": slot // 20}
     for slot in range(100, 1800, 200)
@@ -49,16 +48,25 @@ MIXED = {
         for model in ("all-links", "bw-persist", "local-persist")
     },
 }
-CASES = {**STREAMS, **MIXED, MOVING: {"mobility.nodes": 30, "mobility.every": 50, "events": CHURN}}
+MOVES = {
+    f"every {slots} slots": {
+        "mobility.nodes": 30,
+        "mobility.every": 50,
+        "events": CHURN,
+        "routing.update_every": slots,
+    }
+    for slots in (600, 100)
+}
+CASES = {**STREAMS, **MIXED, **MOVES}
 ABLATED = (
     ("8", "goodput"),
     ("bursty load 0.5", "bursty.latency_horizon"),
-    (MOVING, "streaming.latency_residency"),
+    ("every 600 slots", "streaming.latency_residency"),
 )
 RUNS = [
     *product(STREAMS, ("plus", "sp-bp", "backlogged")),
     *product(MIXED, ("plus", "ant-bp")),
-    *product([MOVING], ("plus", "ant-bp", "sp-bp")),
+    *product(MOVES, ("plus", "ant-bp", "sp-bp")),
     *product((case for case, _ in ABLATED), (f"no {part}" for part in PARTS)),
     ("8", "ant-bp"),
 ]
@@ -67,7 +75,7 @@ RUNS = [
 def measure(network: int, seed: int, case: str, scheme: str) -> dict[str, float]:
     overrides = {"topology.seed": network, "seed": seed, **CASES[case], **SCHEMES[scheme]}
     world = compiled.world_of(
-        load_scenario("mobility" if case == MOVING else "published", overrides)
+        load_scenario("mobility" if case in MOVES else "published", overrides)
     )
     ledger = compiled.simulate(world)
     packets = ledger.packets(world.flows)
@@ -144,17 +152,17 @@ def tables(results: Results) -> Iterator[str]:
         ["÷ `ant-bp`'s", *(metric.replace(".", " ").replace("_", " ") for metric in metrics)],
         [[case, *(results.ratio(case, metric, "ant-bp") for metric in metrics)] for case in MIXED],
     )
-    residency = "streaming.latency_residency"
+    rivals, residency = ("plus", "ant-bp", "sp-bp"), "streaming.latency_residency"
     yield from table(
-        ["scheme", "`latency_residency`", "`ant-bp-plus` ÷ this", "delivery ratio"],
+        ["updates", "`latency_residency`", "÷ `ant-bp`'s", "÷ SP-BP's", "delivery ratio"],
         [
             [
-                s,
-                results.means(MOVING, residency, s),
-                results.ratio(MOVING, residency, s),
-                results.means(MOVING, delivery, s),
+                case,
+                results.means(case, residency, *rivals),
+                *(results.ratio(case, residency, base) for base in rivals[1:]),
+                results.means(case, delivery, *rivals),
             ]
-            for s in ("plus", "ant-bp", "sp-bp")
+            for case in MOVES
         ],
     )
     yield from table(
