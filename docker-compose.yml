@@ -6,6 +6,7 @@
 
 x-confined: &confined
   image: ${ANTBP_IMAGE:-antbp}
+  pull_policy: never # the image is built here, and a stranger's of that name must not stand in
   read_only: true
   tmpfs: [/tmp]
   cap_drop: [ALL]
@@ -33,7 +34,6 @@ services:
 
   node:
     <<: *confined
-    pull_policy: never
     command: >-
       python3 -m node_agent --broker mqtt://broker:1883 --accept-code
       --wait 100000 --broker-wait 100000 --while-file /run/antbp/open
@@ -51,7 +51,6 @@ services:
 
   coordinator:
     <<: *confined
-    pull_policy: never
     command: [python3, -m, antbp.compose]
     # Compose cannot tell who its user is, and Docker makes a missing ./runs as root. So the first
     # thing this process does is to hand ./runs to the checkout's owner and become that user.
