@@ -102,7 +102,8 @@ class Project:
         )
 
     def compose(self, *arguments, **variables):
-        return self.run(*self.command, *arguments, **variables).stdout
+        done = self.run(*self.command, *arguments, **variables)
+        return done.stdout + done.stderr  # Compose 1 joins a container's streams, and 2 does not
 
     def scale(self, nodes, **variables):
         self.compose("up", "--detach", "--no-recreate", f"--scale=node={nodes}", **variables)
