@@ -22,10 +22,9 @@ LARGE = {
 
 
 def viewing() -> Iterator[Row]:
-    default = default_run()
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        written, size, usable = _report(browser, default.folder)
+        written, size, usable = _report(browser, default_run().folder)
         yield Row("the default run's report: written", written, " s", 15)
         yield Row("the default run's report: size", size, " MB", 10)
         yield Row("the default run's report: usable", usable, " s", 2)
@@ -33,7 +32,8 @@ def viewing() -> Iterator[Row]:
             written, size, usable = _report(browser, run("--engine=memory", **settings).folder)
             detail = f"{size:.1f} MB, written in {written:.1f} s"
             yield Row(f"a report of {name}: usable", usable, " s", None, detail)
-        watched, alone = _watched(browser), default.summary["timings"]["total"]
+        before, watched, after = run(), _watched(browser), run()
+        alone = (before.summary["timings"]["total"] + after.summary["timings"]["total"]) / 2
         yield ratio(
             "the default run with a dashboard open on this machine", watched, alone, 1.1, "s"
         )
