@@ -13,7 +13,7 @@ from pathlib import Path
 import psutil
 
 from benchmarks.agents import SHORT, short_run
-from benchmarks.runs import Run
+from benchmarks.runs import SCRATCH, Run
 from benchmarks.table import Row, ratio
 
 ROOT = Path(__file__).parents[1]
@@ -37,7 +37,7 @@ def containers() -> Iterator[Row]:
 def _compose() -> tuple[Run, float]:
     """The run, and the seconds until all of its agents had come."""
     project = f"antbpbench{secrets.token_hex(4)}"
-    folder = ROOT / "runs" / project
+    folder, said = ROOT / "runs" / project, Path(SCRATCH.name) / "compose.log"
     flags = [f"--set={key.replace('__', '.')}={value}" for key, value in SHORT.items()]
     environment = {
         **os.environ,
@@ -49,14 +49,17 @@ def _compose() -> tuple[Run, float]:
     start, memory = time.time(), 0
     try:
         script = [ROOT / "docker/compose.sh"]
-        with subprocess.Popen(script, env=environment, stdout=subprocess.DEVNULL) as process:
+        with (
+            said.open("w") as log,
+            subprocess.Popen(script, env=environment, stdout=log, stderr=log) as process,
+        ):
             while process.poll() is None:
                 if not memory and (folder / "scenario.toml").exists():
                     time.sleep(3)  # once, and well into the run, because looking is not free
                     memory = _memory_of(project)
                 time.sleep(0.2)
         if process.returncode:
-            raise SystemExit("the run under Compose failed")
+            raise SystemExit(f"the run under Compose failed:\n{said.read_text()}")
         seconds = time.time() - start
         summary = json.loads((folder / "summary.json").read_text())
     finally:
