@@ -26,7 +26,7 @@ SCHEMES: dict[str, dict[str, Any]] = {
         for part in PARTS
     },
 }
-LOADS = (0.5, 1, 2, 3, 4, 5, 6, 8, 12)
+LOADS = (0.5, *range(1, 13))
 CHURN = [
     {"slot": slot + gap, "action": action, "node": slot // 20}
     for slot in range(100, 1800, 200)
