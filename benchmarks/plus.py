@@ -9,6 +9,7 @@ import numpy as np
 from scipy.stats import t as student
 
 from antbp import compiled
+from antbp.paper.experiments import STREAMING_LOADS
 from coordinator.loading import load_scenario
 
 NETWORKS = (500, 502, 505, 508, 510, 512, 514, 515, 516, 517)
@@ -26,13 +27,15 @@ SCHEMES: dict[str, dict[str, Any]] = {
         for part in PARTS
     },
 }
-LOADS = (0.5, *range(1, 13))
 CHURN = [
     {"slot": slot + gap, "action": action, "node": slot // 20}
     for slot in range(100, 1800, 200)
     for gap, action in ((10, "leave"), (85, "join"))
 ]
-STREAMS = {f"{load}": {"traffic.bursty_share": 0, "traffic.streaming_load": load} for load in LOADS}
+STREAMS = {
+    f"{load}": {"traffic.bursty_share": 0, "traffic.streaming_load": load}
+    for load in STREAMING_LOADS
+}
 MIXED = {
     **{f"bursty load {load}": {"traffic.bursty_load": load} for load in (0.5, 1)},
     **{
