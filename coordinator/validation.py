@@ -58,7 +58,8 @@ def _explain(error: Mapping[str, Any], key: Key) -> str:
         return "is empty. Fill it, or leave it out."
     for bound, words in _BOUNDS.items():
         if bound in context:
-            return f"must be {words} {context[bound]:.12g}, not {value}."
+            limit = context[bound]
+            return f"must be {words} {int(limit) if limit % 1 == 0 else limit}, not {value}."
     return f"{error['msg']}, not {value}."
 
 

@@ -11,6 +11,7 @@ FAULTS = {
     "scheme = 'sp-bp'": ["Did you mean routing.scheme?"],
     "slots = -5": ["line 1", "slots", "at least 1", "-5"],
     "slots = true": ["a whole number"],
+    f"seed = {2**63}": ["seed", f"below {2**63},"],
     "[traffic]\nbursty_share = 1.5": ["line 2", "traffic.bursty_share", "at most 1"],
     "[channel]\nmean_rate = [9, 3]": ["lower number first"],
     "[channel]\nsigma = nan": ["channel.sigma", "finite"],
