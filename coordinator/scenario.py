@@ -23,7 +23,7 @@ from coordinator.origin import Origin
 T = TypeVar("T", int, float)
 
 
-def _whole(value: object) -> object:
+def int_if_whole(value: object) -> object:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
@@ -52,7 +52,7 @@ def _node_name(value: object) -> int | str:
 
 
 def _node_count(value: object) -> int | str:
-    value = _whole(value)
+    value = int_if_whole(value)
     if value == "auto" or (type(value) is int and 1 <= value <= limits.NODES):
         return value if isinstance(value, int) else "auto"
     raise ValueError(f'must be a whole number from 1 to {limits.NODES}, or "auto"')
@@ -69,7 +69,7 @@ def _listed_link(value: object) -> tuple[Any, ...]:
     return *ends, value[2]
 
 
-Whole = Annotated[int, Strict(), BeforeValidator(_whole)]
+Whole = Annotated[int, Strict(), BeforeValidator(int_if_whole)]
 Number = Annotated[float, Strict(), Field(allow_inf_nan=False)]
 Share = Annotated[Number, Field(ge=0, le=1)]
 Slot = Annotated[Whole, Field(ge=0, le=limits.SLOTS)]

@@ -7,7 +7,7 @@ from pydantic import ValidationError
 
 from coordinator.errors import nearest, quoted
 from coordinator.origin import Key, Origin, dotted
-from coordinator.scenario import Scenario, Table
+from coordinator.scenario import Scenario, Table, int_if_whole
 
 T = TypeVar("T", bound=Table)
 
@@ -58,8 +58,7 @@ def _explain(error: Mapping[str, Any], key: Key) -> str:
         return "is empty. Fill it, or leave it out."
     for bound, words in _BOUNDS.items():
         if bound in context:
-            limit = context[bound]
-            return f"must be {words} {int(limit) if limit % 1 == 0 else limit}, not {value}."
+            return f"must be {words} {int_if_whole(context[bound])}, not {value}."
     return f"{error['msg']}, not {value}."
 
 
