@@ -3,7 +3,7 @@ ARGS ?=
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: learning plus run compose install test lint kernels test-long test-expected test-faults bench lock clean
+.PHONY: learning plus run compose install test lint kernels test-long test-lowest test-expected test-faults bench lock clean
 
 run: $(INSTALLED)  ## emulate the paper's network; ARGS are those of `antbp run`
 	@$(BIN)/antbp run $(ARGS)
@@ -39,6 +39,13 @@ test: $(INSTALLED)  ## four workers fill two cores, since many tests wait for a 
 test-long: $(INSTALLED)  ## full-size runs, which take minutes each, and the further seeds of quick tests
 	$(BIN)/pytest -m long --timeout 3600
 
+test-lowest:  ## the tests, on the oldest version of each dependency that pyproject.toml allows; needs uv
+	uv venv --quiet --clear --python 3.11 .venv-lowest
+	uv pip install --quiet --python .venv-lowest --resolution lowest-direct --editable '.[studies]'
+	grep -iE '^(hypothesis|import-linter|playwright|psutil|pytest.*)==' requirements.lock | \
+		uv pip install --quiet --python .venv-lowest --requirements -
+	.venv-lowest/bin/pytest --numprocesses 4 --dist loadgroup $(ARGS)
+
 test-faults: $(INSTALLED)  ## 1,000 seeded fault schedules, or the one of SEED=N
 	$(BIN)/pytest -m '' -q tests/coordinator/control/test_fault_schedules.py $(if $(SEED),-s -k seed-$(SEED)-,--numprocesses 2)
 
@@ -59,4 +66,4 @@ lock:  ## needs uv
 		--output-file requirements.lock pyproject.toml
 
 clean:
-	rm -rf .venv .mypy_cache .ruff_cache .pytest_cache .import_linter_cache .hypothesis
+	rm -rf .venv .venv-lowest .mypy_cache .ruff_cache .pytest_cache .import_linter_cache .hypothesis

@@ -12,8 +12,9 @@ import uvloop
 
 from node_agent.errors import BrokerError
 from node_agent.runtime.process import say, serve
-from node_agent.transport.address import parse_address
+from node_agent.transport.address import TlsFiles, parse_address
 from node_agent.transport.discovery import RUN_ID
+from node_agent.transport.session import CLIENTS
 
 
 def _positive(text: str) -> int:
@@ -31,8 +32,11 @@ def _run_id(text: str) -> str:
 def _parser() -> ArgumentParser:
     parser = ArgumentParser("antbp agent", description="One node, for a container or another host.")
     add = parser.add_argument
-    add("--broker", required=True, metavar="URL", help="mqtt://HOST:PORT or mqtts://HOST:PORT")
+    add("--broker", required=True, metavar="URL", help="mqtt://HOST:PORT, or mqtts, ws or wss")
     add("--ca-file", metavar="FILE", help="the authority that signed the broker's certificate")
+    add("--cert-file", metavar="FILE", help="a client certificate, for a broker that wants one")
+    add("--key-file", metavar="FILE", help="its private key, if that is in a file of its own")
+    add("--client", choices=CLIENTS, help="the MQTT client (lean, where the broker allows)")
     add("--run", type=_run_id, metavar="ID", help="the run to join, if several share the broker")
     add("--nodes-per-process", type=_positive, default=1, metavar="N", help="nodes in a process")
     add("--nodes", type=_positive, metavar="N", help="nodes in all, in as many processes as needed")
@@ -41,7 +45,9 @@ def _parser() -> ArgumentParser:
     add("--wait", type=_positive, default=900, metavar="S", help="seconds to wait for a run (900)")
     add("--broker-wait", type=_positive, default=10, metavar="S", help="and for the broker (10)")
     add("--child", action="store_true", help=SUPPRESS)
+    add("--complaints", type=int, help=SUPPRESS)
     add("--while-file", help=SUPPRESS)
+    add("--quiet-wait", type=_positive, default=10, help=SUPPRESS)
     return parser
 
 
@@ -71,12 +77,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
     gc.set_threshold(20_000)  # messages make no cycles
     children: list[int] = []
     try:
-        address = parse_address(options.broker, options.ca_file)
+        files = TlsFiles(options.ca_file, options.cert_file, options.key_file)
+        address = parse_address(options.broker, files)
+        if options.client == "aiomqtt" or address.path:
+            import node_agent.transport.standard  # noqa: F401 (once, and not in each fork)
         per_process, parent = options.nodes_per_process, os.getpid()
         capacity, children = _fork(options.nodes or per_process, per_process)
         return uvloop.run(serve(address, capacity, options, parent))
     except (BrokerError, OSError) as error:
-        say(f"error: {error}")
+        if options.complaints is None:
+            say(f"error: {error}")
+        else:
+            with suppress(OSError):
+                os.write(options.complaints, f"{error}\n".encode(errors="replace"))
         return 2
     except KeyboardInterrupt:
         return 130

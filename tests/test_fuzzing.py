@@ -26,7 +26,7 @@ from coordinator.world.world import World
 from node_agent.errors import BrokerError
 from node_agent.runtime.host import Host
 from node_agent.transport.address import Address
-from node_agent.transport.mqtt import Connection, Refused
+from node_agent.transport.lean import LeanConnection
 from node_agent.wire import codec
 from node_agent.wire.messages import DATA, FORMS
 from tests.random_scenarios import random_scenario
@@ -107,14 +107,16 @@ def test_a_bad_packet_costs_the_connection_and_no_more():
     async def errors():
         chance, seen, transport = random.Random(0), set(), Mock()
         for _ in range(3000):
-            connection = Connection(Address("unused", 1), "id", Host("run", "token"), lambda: None)
+            connection = LeanConnection(
+                Address("unused", 1), "id", Host("run", "token"), lambda: None
+            )
             connection.connection_made(transport)
             connection.data_received(spoil(chance.choice(packets).write(), chance))
             connection.connection_lost(None)
-            seen.add(type(connection.error))
+            seen.add(connection.error and isinstance(connection.error, BrokerError))
         return seen
 
-    assert asyncio.run(errors()) - {Refused} == {type(None), BrokerError}
+    assert asyncio.run(errors()) == {None, True}
 
 
 @pytest.mark.parametrize("attempts", cases([150, 400], quick=1))

@@ -22,9 +22,11 @@ def shortest_paths(state: NetworkState) -> Distances:
     destinations, links, count = sorted(state.destinations), state.neighbours, len(state.nodes)
     if not destinations:
         return [], {}
-    graph = csr_array(
-        (state.lengths[links.pair].astype(float), links.peers, links.starts), (count, count)
-    )
+    places = (
+        links.peers.astype(np.int32),
+        links.starts.astype(np.int32),
+    )  # SciPy 1.14 takes no other
+    graph = csr_array((state.lengths[links.pair].astype(float), *places), (count, count))
     table = dijkstra(graph, indices=state.index(np.array(destinations))).T
     return destinations, dict(
         zip(state.nodes.tolist(), np.where(np.isinf(table), np.nan, table), strict=True)

@@ -45,7 +45,7 @@ def _mosquitto(home: Path, host: str, port: int, password: str) -> str:
         f"listener 0 {socket}" if usable else "",
         f"listener {port} {host}",
         "allow_anonymous false",
-        f"password_file {home / 'users'}",
+        *_password_lines(home / "users"),
         "persistence false",
         "retain_available false",
         "set_tcp_nodelay true",
@@ -57,6 +57,15 @@ def _mosquitto(home: Path, host: str, port: int, password: str) -> str:
         "log_type warning",
     ]
     return "\n".join(lines) + "\n"
+
+
+def _password_lines(users: Path) -> list[str]:
+    """Mosquitto 2.1 moved the password file into a plug-in, and 3.0 drops the option."""
+    prefix = Path(find_mosquitto() or "/").resolve().parent.parent
+    for folder in ("lib", "lib64", "lib/mosquitto", "lib/*-linux-*", "lib/*-linux-*/mosquitto"):
+        for plugin in prefix.glob(f"{folder}/mosquitto_password_file.so"):
+            return [f"global_plugin {plugin}", f"plugin_opt_password_file {users}"]
+    return [f"password_file {users}"]
 
 
 def _embedded(home: Path, host: str, port: int, password: str) -> str:

@@ -5,12 +5,13 @@ import socket
 import sys
 import threading
 import time
+import tomllib
 from contextlib import suppress
 
 from iotcore import IotCoreBroker
 
 
-def _turn_nagle_off() -> None:
+def _turn_nagle_off(port: int) -> None:
     """rumqttd has no setting for it, but connections inherit it from the listening socket."""
     while True:
         for descriptor in range(3, 64):
@@ -18,7 +19,7 @@ def _turn_nagle_off() -> None:
                 suppress(OSError),
                 socket.fromfd(descriptor, socket.AF_INET, socket.SOCK_STREAM) as found,
             ):
-                if found.getsockopt(socket.SOL_SOCKET, socket.SO_ACCEPTCONN):
+                if found.getsockname()[1:2] == (port,):
                     found.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
                     return
         time.sleep(0.002)
@@ -26,7 +27,9 @@ def _turn_nagle_off() -> None:
 
 def main(config: str) -> None:
     logging.disable()  # it reports every packet as an error
-    threading.Thread(target=_turn_nagle_off, daemon=True).start()
+    with open(config, "rb") as file:
+        port = int(tomllib.load(file)["v5"]["1"]["listen"].rpartition(":")[2])
+    threading.Thread(target=_turn_nagle_off, args=[port], daemon=True).start()
     IotCoreBroker(config_path=config).run_forever()
 
 

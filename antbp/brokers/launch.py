@@ -4,34 +4,60 @@ import secrets
 import shutil
 import socket
 import tempfile
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 from antbp.brokers.configs import LOG, PASSWORD, SOCKET, configure, find_mosquitto
 from antbp.system.process_group import ProcessGroup
 from node_agent.errors import BrokerError
-from node_agent.transport.address import OWN_USER, Address, parse_address
+from node_agent.transport.address import NO_FILES, OWN_USER, Address, TlsFiles, parse_address
+from node_agent.transport.awake import AwakeClock
 
 OWN = ("embedded", "mosquitto")
 _STARTUP = 20.0  # seconds
 
 
+class _DidNotStart(Exception):
+    """With the end of the broker's log."""
+
+
 @contextmanager
 def open_broker(
-    name: str | None, ca_file: str | None = None, public: bool = False
+    name: str | None,
+    files: TlsFiles = NO_FILES,
+    public: bool = False,
+    note: Callable[[str], None] = lambda text: None,
 ) -> Iterator[Address]:
     """`public` asks for the address on loopback, rather than Mosquitto's faster Unix socket."""
     if name is not None and name not in OWN:
-        yield parse_address(name, ca_file)
+        yield parse_address(name, files)
         return
-    if ca_file:
-        raise BrokerError("--ca-file is for a broker of your own. Give --broker mqtts://HOST:PORT.")
+    if files.flags:
+        raise BrokerError(
+            f"{files.flags[0]} is for a broker of your own. Give --broker mqtts://HOST:PORT."
+        )
     kind = name or ("mosquitto" if find_mosquitto() else "embedded")
     if kind == "mosquitto" and not find_mosquitto():
         raise BrokerError("Mosquitto is not on the path. Install it, or use --broker embedded.")
+    with ExitStack() as stack:
+        try:
+            address = stack.enter_context(_own_broker(kind, public))
+        except _DidNotStart as failure:
+            if name or kind == "embedded":
+                other = OWN[kind == "embedded"]
+                raise BrokerError(
+                    f"the {kind} broker did not start. Try --broker {other}.\n{failure}"
+                ) from None
+            said = str(failure).strip().rpartition("\n")[2] or "it said nothing"
+            note(f"Mosquitto did not start ({said}), so the run uses the embedded broker.")
+            address = stack.enter_context(open_broker("embedded", public=public))
+        yield address
+
+
+@contextmanager
+def _own_broker(kind: str, public: bool) -> Iterator[Address]:
     home = Path(tempfile.mkdtemp(prefix="antbp-"))  # which only this user can enter
     try:
         with _running(kind, home) as address:
@@ -49,15 +75,15 @@ def _running(kind: str, home: Path) -> Iterator[Address]:
     configure(kind, home, "127.0.0.1", port, password)
     supervisor = ProcessGroup("antbp.brokers.supervisor", [kind, str(home)], {})
     try:
-        deadline = time.monotonic() + _STARTUP
+        now = AwakeClock().now
+        deadline = now() + _STARTUP
         while not _listening(port):
-            if supervisor.ended(wait=0.01) or time.monotonic() > deadline:
+            if supervisor.ended(wait=0.01) or now() > deadline:
                 log = (
                     (home / LOG).read_text(errors="replace")[-500:] if (home / LOG).exists() else ""
                 )
-                other = OWN[kind == "embedded"]
-                raise BrokerError(f"the {kind} broker did not start. Try --broker {other}.\n{log}")
-        yield Address("127.0.0.1", port, False, None, OWN_USER, password, str(home / PASSWORD))
+                raise _DidNotStart(log)
+        yield Address("127.0.0.1", port, False, NO_FILES, OWN_USER, password, str(home / PASSWORD))
     finally:
         supervisor.end()
 

@@ -20,6 +20,7 @@ app = typer.Typer(
 app.command()(scenarios.run)
 app.command()(scenarios.inspect)
 app.command()(history.logs)
+app.command()(history.tap)
 app.command()(history.trace)
 app.command()(history.audit)
 app.command()(viewing.report)
@@ -37,9 +38,9 @@ def agent() -> None:
 
 def _version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
+        from node_agent.version import VERSION
 
-        print(f"antbp {version('antbp')}")
+        print(f"antbp {VERSION}")
         raise typer.Exit
 
 

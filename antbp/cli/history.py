@@ -1,4 +1,4 @@
-"""The commands that read a run's logs: `logs`, `trace` and `audit`."""
+"""The commands that read a run's messages: `logs`, `tap`, `trace` and `audit`."""
 
 import json
 from itertools import chain
@@ -6,12 +6,18 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
-from antbp.cli.shared import AsJson, RunFolder, show
-from antbp.system.progress import Progress
-from coordinator.errors import InputError
+from antbp.cli.shared import AsJson, CaFile, CertFile, KeyFile, RunFolder, show
+from antbp.system.progress import Progress, say
+from coordinator.errors import InputError, printable
 
 if TYPE_CHECKING:
     from antbp.logs.reader import RunLogs
+
+Slots = Annotated[str | None, Option(metavar="A:B", help="From slot A up to, but not, B.")]
+Phase = Annotated[str | None, Option(metavar="P", help="distance, virtual or data.")]
+Kinds = Annotated[
+    list[str] | None, Option("--type", metavar="T", help="A type of message. Repeatable.")
+]
 
 
 def _open(run: RunFolder) -> "RunLogs":
@@ -31,13 +37,9 @@ def logs(
     node: Annotated[
         list[str] | None, Option(metavar="N", help="An id or a label. Repeatable.")
     ] = None,
-    slots: Annotated[
-        str | None, Option(metavar="A:B", help="From slot A up to, but not, B.")
-    ] = None,
-    phase: Annotated[str | None, Option(metavar="P", help="distance, virtual or data.")] = None,
-    kind: Annotated[
-        list[str] | None, Option("--type", metavar="T", help="A type of message. Repeatable.")
-    ] = None,
+    slots: Slots = None,
+    phase: Phase = None,
+    kind: Kinds = None,
     follow: Annotated[
         bool, Option("--follow", "-f", help="Keep printing while the run lasts.")
     ] = False,
@@ -68,6 +70,41 @@ def logs(
     else:
         lines = render.Lines(labels)
         show(chain([lines.header()], map(lines.line, entries)), follow)
+
+
+def tap(
+    broker: Annotated[str, Option(metavar="URL", help="The broker that the run uses.")],
+    node: Annotated[list[str] | None, Option(metavar="N", help="An id. Repeatable.")] = None,
+    slots: Slots = None,
+    phase: Phase = None,
+    kind: Kinds = None,
+    as_json: AsJson = False,
+    run: Annotated[
+        str | None, Option(metavar="ID", help="The run, if several share the broker.")
+    ] = None,
+    wait: Annotated[
+        int, Option(min=1, max=100_000, metavar="SECONDS", help="How long to wait for a run.")
+    ] = 900,
+    ca_file: CaFile = None,
+    cert_file: CertFile = None,
+    key_file: KeyFile = None,
+) -> None:
+    """Print a live run's messages as the broker carries them."""
+    from antbp.logs import query, render
+    from antbp.logs.tap import Tap, listen
+    from node_agent.transport.address import TlsFiles
+
+    wanted = query.Query(tuple(node or ()), query.parse_slots(slots), phase, tuple(kind or ()))
+    lines = render.Lines({})
+    header = [] if as_json else [lines.header()]
+
+    def print_entries(entries: list[query.Entry]) -> None:
+        texts = [render.as_json(entry, {}) if as_json else lines.line(entry) for entry in entries]
+        print(printable("\n".join([*header, *texts]), lines=True), flush=True)
+        header.clear()
+
+    files = TlsFiles(ca_file, cert_file, key_file)
+    listen(Tap(run, wanted, wait, print_entries, say), broker, files, say)
 
 
 def trace(

@@ -7,7 +7,17 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from antbp.cli.shared import AsJson, ScenarioName, Seed, Settings, overrides, show
+from antbp.cli.shared import (
+    AsJson,
+    CaFile,
+    CertFile,
+    KeyFile,
+    ScenarioName,
+    Seed,
+    Settings,
+    overrides,
+    show,
+)
 from antbp.system.progress import Progress, say
 
 
@@ -20,16 +30,27 @@ def run(
     ] = None,
     engine: Annotated[str, Option(metavar="NAME", help="mqtt, memory or compiled.")] = "mqtt",
     launcher: Annotated[
-        str, Option(metavar="NAME", help="What starts the agents: process, docker or none.")
+        str, Option(metavar="NAME", help="What starts the agents: process, docker, dask or none.")
     ] = "process",
     broker: Annotated[
         str | None,
         Option(metavar="URL", help="A running broker, or mosquitto or embedded to start one."),
     ] = None,
-    ca_file: Annotated[
+    ca_file: CaFile = None,
+    cert_file: CertFile = None,
+    key_file: KeyFile = None,
+    client: Annotated[
         str | None,
-        Option(metavar="FILE", help="The authority that signed an mqtts:// broker's certificate."),
+        Option(
+            metavar="NAME", help="The MQTT client: lean or aiomqtt. [default: the broker decides]"
+        ),
     ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="The Dask scheduler, for --launcher dask.")
+    ] = None,
+    allow_other_code: Annotated[
+        bool, Option("--allow-other-code", help="Let in agents whose code is not this antbp's.")
+    ] = False,
     nodes_per_process: Annotated[
         int, Option(metavar="N", help="Nodes in each process or container.")
     ] = 1,
@@ -72,6 +93,11 @@ def run(
             launcher=launcher,
             broker=broker,
             ca_file=ca_file,
+            cert_file=cert_file,
+            key_file=key_file,
+            client=client,
+            scheduler=scheduler,
+            allow_other_code=allow_other_code,
             nodes_per_process=nodes_per_process,
             direct=direct,
             window=window,

@@ -20,6 +20,15 @@ Settings = Annotated[
 Seed = Annotated[int | None, Option(metavar="N", help="The same as --set seed=N.")]
 RunFolder = Annotated[Path | None, Argument(help="A run folder. [default: the newest in runs/]")]
 AsJson = Annotated[bool, Option("--json", help="Print JSON, for tools.")]
+CaFile = Annotated[
+    str | None, Option(metavar="FILE", help="The authority that signed the broker's certificate.")
+]
+CertFile = Annotated[
+    str | None, Option(metavar="FILE", help="A client certificate, for a broker that wants one.")
+]
+KeyFile = Annotated[
+    str | None, Option(metavar="FILE", help="Its private key, if that is in a file of its own.")
+]
 
 
 def overrides(settings: list[str] | None, seed: int | None) -> dict[str, Any]:

@@ -51,9 +51,8 @@ def distances_on(graph: Graph, columns: Ints) -> Floats:
     count = len(graph.starts) - 1
     table = np.full((count, len(graph.sinks)), np.nan)
     if len(columns):
-        lengths = csr_array(
-            (graph.lengths.astype(float), graph.receivers, graph.starts), (count, count)
-        )
+        places = graph.receivers.astype(np.int32), graph.starts.astype(np.int32)  # for SciPy 1.14
+        lengths = csr_array((graph.lengths.astype(float), *places), (count, count))
         table[:, columns] = dijkstra(lengths, indices=graph.sinks[columns]).T
     table[np.isinf(table)] = np.nan
     return table

@@ -6,7 +6,7 @@ Fast-math stays off, since it would reorder them.
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -28,11 +28,36 @@ def _cache_folder() -> str:
 _CACHE = _cache_folder()
 
 
+class _ForgivingCache:
+    """Numba's cache, in which a file that a crash or a full disk has spoilt counts as missing."""
+
+    def __init__(self, cache: Any) -> None:
+        self._cache = cache
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._cache, name)
+
+    def load_overload(self, *arguments: object) -> Any:
+        try:
+            return self._cache.load_overload(*arguments)
+        except Exception:  # unpickling may raise anything
+            with suppress(OSError):
+                self._cache.flush()
+            return None
+
+    def save_overload(self, *arguments: object) -> None:
+        with suppress(Exception):
+            self._cache.save_overload(*arguments)
+
+
 def kernel(function: F) -> F:
     config: Any = numba.config
     theirs, config.CACHE_DIR = config.CACHE_DIR, _CACHE
     try:
-        return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+        compiled: Any = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+        if hasattr(compiled, "_cache"):  # not under NUMBA_DISABLE_JIT
+            compiled._cache = _ForgivingCache(compiled._cache)
+        return cast(F, compiled)
     except RuntimeError:  # there is nowhere to write a cache
         return cast(F, numba.njit(nogil=True, error_model="numpy")(function))
     finally:

@@ -17,8 +17,17 @@ from antbp.system.progress import say, show_progress
 from coordinator.errors import InputError
 from coordinator.scenario.loading import load_scenario
 from coordinator.scenario.schema import Scenario
+from node_agent.transport.address import TlsFiles
 
-_SETTLED = ("engine", "launcher", "broker", "ca_file", "nodes_per_process", "dashboard_host")
+_SETTLED = (
+    "engine",
+    "launcher",
+    "broker",
+    *TlsFiles._fields,
+    "scheduler",
+    "nodes_per_process",
+    "dashboard_host",
+)
 
 
 @wraps(scenarios.run)  # typer reads the flags from the wrapped function

@@ -10,6 +10,7 @@ from coordinator.results.measurements import Measurements
 from coordinator.world.world import World
 from node_agent.runtime.host import Host
 from node_agent.schemes.loading import SchemeCode
+from node_agent.transport.awake import AwakeClock
 
 
 def run(job: Job) -> None:
@@ -41,9 +42,10 @@ def _exchange(
     for topic, payload in host.poll(0):
         controller.deliver(topic, payload)
     begin()
+    clock = AwakeClock()
     while not controller.finished:
         serve_requests(controller)
-        now = time.monotonic()
+        now = clock.now()
         publications = controller.poll(now) + host.poll(0)  # the host cannot lose its coordinator
         for topic, payload in publications:
             host.deliver(topic, payload)

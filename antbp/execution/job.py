@@ -39,10 +39,18 @@ class Job:
     interrupted: threading.Event
     _steering: Steering | None = None
 
-    def controller(self, open_to_any_agent: bool = False) -> Controller:
+    def controller(
+        self, open_to_any_agent: bool = False, update_advice: str = Policy.update_advice
+    ) -> Controller:
         options = self.options
         policy = Policy(
-            options.window, options.pace, options.timeout, options.strict, open_to_any_agent
+            options.window,
+            options.pace,
+            options.timeout,
+            options.strict,
+            open_to_any_agent,
+            options.allow_other_code,
+            update_advice,
         )
         return Controller(self.run, policy, self.recorder)
 
@@ -70,5 +78,7 @@ class Job:
         self.recorder.summary.update(
             recoveries=controller.epoch, dropped_messages=dropped + controller.dropped
         )
+        if controller.admission.other_code:
+            self.recorder.summary["other_code"] = controller.admission.other_code
         if controller.failure:
             raise controller.failure

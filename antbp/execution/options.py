@@ -5,9 +5,15 @@ from dataclasses import dataclass
 
 from coordinator.errors import InputError, quoted
 from node_agent.runtime.message_log import LEVELS
+from node_agent.transport.address import TlsFiles
+from node_agent.transport.session import CLIENTS
 
 ENGINES = ("mqtt", "memory", "compiled")
-LAUNCHERS = ("process", "docker", "none")
+LAUNCHERS = ("process", "docker", "dask", "none")
+_MQTT_ONLY = (
+    *("launcher", "broker", *TlsFiles._fields, "client", "scheduler"),
+    *("nodes_per_process", "direct", "allow_other_code"),
+)
 
 
 @dataclass(frozen=True)
@@ -25,6 +31,15 @@ class Options:
     strict: bool = False
     dashboard: int | None = None  # its port, or 0 for any that is free
     dashboard_host: str = "127.0.0.1"
+    cert_file: str | None = None
+    key_file: str | None = None
+    client: str | None = None
+    scheduler: str | None = None
+    allow_other_code: bool = False
+
+    @property
+    def tls_files(self) -> TlsFiles:
+        return TlsFiles(self.ca_file, self.cert_file, self.key_file)
 
     def __post_init__(self) -> None:
         for name, choices in (("engine", ENGINES), ("launcher", LAUNCHERS), ("logs", LEVELS)):
@@ -36,7 +51,8 @@ class Options:
             value = getattr(self, name)
             valid = isinstance(value, int | float) and math.isfinite(value) and value >= least
             self._require(name, valid, f"a number of seconds, at least {least}")
-        for name in ("launcher", "broker", "ca_file", "nodes_per_process", "direct"):
+        self._require("client", self.client in (None, *CLIENTS), " or ".join(CLIENTS))
+        for name in _MQTT_ONLY:
             if self.engine != "mqtt" and getattr(self, name) != getattr(Options, name):
                 raise InputError(
                     f"{_flag(name)} is for --engine mqtt, and {self.engine} runs in one process "
@@ -49,6 +65,21 @@ class Options:
             raise InputError("--dashboard-host needs --dashboard. Add it.")
         if self.engine == "compiled":
             self._settle_compiled()
+        self._check_cluster()
+
+    def _check_cluster(self) -> None:
+        if self.launcher != "dask":
+            if self.scheduler is not None:
+                raise InputError("--scheduler is for --launcher dask. Add that.")
+        elif not self.scheduler:
+            raise InputError(
+                "--launcher dask needs --scheduler, the address that `dask scheduler` prints."
+            )
+        elif self.broker in (None, "embedded", "mosquitto"):
+            raise InputError(
+                "--launcher dask needs --broker URL, a running broker that every worker can reach. "
+                "One that antbp starts listens on this machine alone."
+            )
 
     def _settle_compiled(self) -> None:
         if self.pace:

@@ -2,6 +2,7 @@
 
 from antbp.execution.job import Job
 from antbp.launchers.base import Launcher
+from antbp.system.extras import require_extra
 
 
 def make_launcher(job: Job) -> Launcher:
@@ -10,6 +11,11 @@ def make_launcher(job: Job) -> Launcher:
         from antbp.launchers.containers import Containers
 
         return Containers(job)
+    if job.options.launcher == "dask":
+        require_extra("cluster", "--launcher dask")
+        from antbp.launchers.dask_cluster import DaskCluster
+
+        return DaskCluster(job)
     if job.options.launcher == "none":
         from antbp.launchers.external import External
 

@@ -13,15 +13,15 @@ from typing import Any
 from docker.errors import ImageNotFound
 from docker.types import Mount
 
-from antbp.brokers.launch import open_broker
 from antbp.execution.job import Job
 from antbp.launchers import cleanup
-from antbp.launchers.base import Launcher
+from antbp.launchers.base import TIED, Launcher
 from antbp.launchers.cleanup import DOCKER_ERRORS
+from antbp.launchers.credentials import Credentials
 from antbp.launchers.image import GROUP, USER, image_name, share_logs
 from antbp.system.process_group import ProcessGroup
 from coordinator.errors import InputError, RunError
-from node_agent.transport.address import CA_FILE, PASSWORD_FILE, USERNAME, Address
+from node_agent.transport.address import Address
 
 _INSIDE = "/run/antbp"  # where a container sees the files that it is handed
 _LOOK_EVERY = 1.0  # seconds between looks for a container that has ended
@@ -29,6 +29,9 @@ _SILENCE = 120.0  # seconds without a new agent, though every container runs
 
 
 class Containers(Launcher):
+    update_advice = "Rebuild the image with docker/build.sh"
+    public = True
+
     def __init__(self, job: Job) -> None:
         super().__init__(job)
         self._client: Any = None
@@ -38,11 +41,7 @@ class Containers(Launcher):
 
     @contextmanager
     def broker(self) -> Iterator[Address]:
-        options = self.job.options
-        with (
-            closing(_connect()) as self._client,
-            open_broker(options.broker, options.ca_file, public=True) as address,
-        ):
+        with closing(_connect()) as self._client, super().broker() as address:
             yield address
 
     def start(self, address: Address) -> None:
@@ -57,7 +56,7 @@ class Containers(Launcher):
         def launch(index: int) -> None:
             if not job.interrupted.is_set():
                 command = [
-                    *("python3", "-m", "node_agent", "--broker", address.url, "--run", job.run),
+                    *("python3", "-m", "node_agent", *self.agent_flags(address), *TIED),
                     *("--nodes-per-process", str(shares[index]), "--accept-code"),
                     *("--while-file", f"{_INSIDE}/open"),
                 ]
@@ -101,15 +100,24 @@ class Containers(Launcher):
         logs = self.job.recorder.log_folder.absolute()
         if logs.exists():
             mounts.append(Mount(str(logs), str(logs), "bind"))
+        security = " ".join(self._client.info().get("SecurityOptions") or ())
+        labelled = []
+        if "selinux" in security:  # only this older form relabels, and it allows no colon in a path
+            labelled = [
+                f"{m['Source']}:{m['Target']}:{'ro' if m['ReadOnly'] else 'rw'},z" for m in mounts
+            ]
+            mounts = []
         if not address.port:
             mounts.append(Mount(address.host, address.host, "bind"))
         if os.getuid() == 0:
             share_logs(logs)
+        user = f"{os.getuid()}:{os.getgid()}" if os.getuid() else f"{USER}:{GROUP}"
         return {
-            "user": f"{os.getuid()}:{os.getgid()}" if os.getuid() else f"{USER}:{GROUP}",
+            "user": "0:0" if "rootless" in security else user,  # which is this user there
             "environment": _hand_over(address, handed),
             "labels": {cleanup.LABEL: self.job.run},
             "mounts": mounts,
+            "volumes": labelled,
             "network_mode": "host",  # so that a broker's address means the same to both sides
             "init": True,
             "read_only": True,
@@ -120,21 +128,10 @@ class Containers(Launcher):
 
 
 def _hand_over(address: Address, folder: Path) -> dict[str, str]:
-    """Put the secrets in files, because `docker inspect` shows a container's environment."""
-    environment = {USERNAME: address.username} if address.username else {}
-    files = {"open": b""}
-    if address.password:
-        files["password"] = address.password.encode()
-        environment[PASSWORD_FILE] = f"{_INSIDE}/password"
-    if address.ca_file:
-        files["authority"] = Path(address.ca_file).read_bytes()
-        environment[CA_FILE] = f"{_INSIDE}/authority"
     folder.mkdir()
     folder.chmod(0o755)  # the folder above keeps the host's other users out
-    for name, content in files.items():
-        (folder / name).write_bytes(content)
-        (folder / name).chmod(0o644)
-    return environment
+    (folder / "open").touch()
+    return Credentials.of(address).write(folder, _INSIDE)
 
 
 def _connect() -> Any:

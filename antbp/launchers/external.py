@@ -1,9 +1,7 @@
 """`--launcher none`: agents that someone else starts, with `antbp agent`."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import shlex
 
-from antbp.brokers.launch import open_broker
 from antbp.launchers.base import Launcher
 from node_agent.transport.address import PASSWORD_FILE, Address
 
@@ -11,19 +9,13 @@ SETTLE = 10.0  # seconds without a new agent, after which all are taken to have 
 
 
 class External(Launcher):
-    open_to_any_agent = True
-
-    @contextmanager
-    def broker(self) -> Iterator[Address]:
-        options = self.job.options
-        with open_broker(options.broker, options.ca_file, public=True) as address:
-            yield address
+    open_to_any_agent = public = True
 
     def start(self, address: Address) -> None:
         secret = f"{PASSWORD_FILE}={address.password_file} " if address.password_file else ""
         self.job.recorder.progress.note(
             f"waiting for agents; start each with: "
-            f"{secret}antbp agent --broker {address.url} --run {self.job.run}"
+            f"{secret}antbp agent {shlex.join(self.agent_flags(address))}"
         )
 
     def expect(self, needed: int | None, come: int, quiet: float) -> int | None:

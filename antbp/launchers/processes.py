@@ -2,17 +2,20 @@
 
 from antbp.brokers.launch import OWN
 from antbp.execution.job import Job
-from antbp.launchers.base import Launcher
+from antbp.launchers.agent_processes import AgentProcesses
+from antbp.launchers.base import TIED, Launcher
 from antbp.launchers.resources import check_room
-from antbp.system.process_group import ProcessGroup
 from coordinator.errors import RunError
+from node_agent.errors import BrokerError
 from node_agent.transport.address import Address
 
 
 class Processes(Launcher):
+    update_advice = "antbp's files have changed since this program loaded them: start it again"
+
     def __init__(self, job: Job) -> None:
         super().__init__(job)
-        self._processes: ProcessGroup | None = None
+        self._processes: AgentProcesses | None = None
         assert job.world
         own_broker = job.options.broker in (None, *OWN)
         check_room(len(job.world.names.ids), job.options.nodes_per_process, own_broker)
@@ -20,19 +23,21 @@ class Processes(Launcher):
     def start(self, address: Address) -> None:
         job = self.job
         assert job.world
-        arguments = [
-            *("--broker", address.url, "--run", job.run, "--child", "--accept-code"),
-            *("--nodes", str(len(job.world.names.ids))),
-            *(
-                "--nodes-per-process",
-                str(min(job.options.nodes_per_process, len(job.world.names.ids))),
-            ),
-        ]
-        self._processes = ProcessGroup("node_agent", arguments, address.environment())
+        self._processes = AgentProcesses(
+            len(job.world.names.ids),
+            job.options.nodes_per_process,
+            [*self.agent_flags(address), "--accept-code", *TIED],
+            address.environment(),
+        )
+
+    def check(self) -> None:
+        if self._processes and (complaint := self._processes.complaint()):
+            raise BrokerError(f"an agent gave up: {complaint}")
 
     def expect(self, needed: int | None, come: int, quiet: float) -> int | None:
         assert self._processes and needed
         if come < needed and (self._processes.ended() or quiet > max(self.job.options.timeout, 20)):
+            self.check()
             raise RunError(
                 f"only {come} of {needed} agents started: those of nodes {come} and up are silent. "
                 "If the machine is short of memory or processes, raise --nodes-per-process."

@@ -13,6 +13,7 @@ from antbp.store.activity import append_activity
 from antbp.store.files import replace_file
 from antbp.store.scenario_file import filled_in, to_toml
 from antbp.store.summary import costs, figures, pheromone_csv
+from antbp.system.code import CODE
 from antbp.system.progress import Progress
 from coordinator.control.clock import Clock
 from coordinator.control.controller import Observer
@@ -22,6 +23,7 @@ from coordinator.scenario.schema import Event, Scenario
 from coordinator.world.world import World
 from node_agent.runtime.run_config import RUN_MARK
 from node_agent.schemes.loading import SchemeCode
+from node_agent.version import VERSION
 from node_agent.wire.messages import Report
 from node_agent.wire.ticks import DATA, DISTANCE, PHASES, VIRTUAL, last_tick
 
@@ -37,6 +39,8 @@ class Recorder(Observer):
         self.path, self.progress = path, progress
         self.summary: dict[str, Any] = {
             "format": folder.FORMAT,
+            "version": VERSION,
+            "code": CODE,
             "status": "running",
             "run": run,
             "started": round(time.time(), 3),

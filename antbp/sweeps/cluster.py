@@ -1,6 +1,5 @@
 """A Dask cluster to run on: someone's own, or one on loopback that lasts as long as the sweep."""
 
-import logging
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -9,8 +8,9 @@ from typing import Any
 import dask
 import distributed
 
+from antbp.system.dask_client import client_of, silenced
 from antbp.system.process_group import ProcessGroup
-from coordinator.errors import InputError, RunError, quoted
+from coordinator.errors import RunError
 
 QUIET: dict[str, Any] = {
     "distributed.scheduler.http.routes": [],
@@ -22,8 +22,6 @@ QUIET: dict[str, Any] = {
     "distributed.admin.system-monitor.interval": "5s",
     "distributed.admin.large-graph-warning-threshold": "1GB",
 }
-# Dask sets a level on each of these, so that silencing a parent is not enough.
-_LOGGERS = ("distributed", "distributed.client", "distributed.gc", "tornado", "tornado.application")
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 _dask: Any = distributed  # whose annotations are too few for a strict check
 
@@ -75,13 +73,10 @@ class LocalCluster(Cluster):
 @contextmanager
 def connect(workers: int, scheduler: str | None) -> Iterator[Cluster]:
     with ExitStack() as stack:
-        for name in _LOGGERS:
-            logger = logging.getLogger(name)
-            stack.callback(logger.setLevel, logger.level)
-            logger.setLevel(logging.CRITICAL + 1)
+        stack.enter_context(silenced())
         stack.enter_context(dask.config.set(QUIET))
         if scheduler is not None:
-            yield Cluster(stack.enter_context(_client_of(scheduler)))
+            yield Cluster(stack.enter_context(client_of(scheduler)))
             return
         folder = stack.enter_context(
             tempfile.TemporaryDirectory(prefix="antbp-sweep-", ignore_cleanup_errors=True)
@@ -101,13 +96,3 @@ def connect(workers: int, scheduler: str | None) -> Iterator[Cluster]:
         for _ in range(workers):
             cluster.add_worker()
         yield cluster
-
-
-def _client_of(address: str) -> Any:
-    try:
-        return _dask.Client(address, timeout=5, set_as_default=False)
-    except (OSError, ValueError, TypeError, RuntimeError, AssertionError) as error:
-        raise InputError(
-            f"--scheduler {quoted(address)}: cannot connect ({error}). Start one with "
-            "`dask scheduler`, and give the address that it prints, as tcp://HOST:PORT."
-        ) from None

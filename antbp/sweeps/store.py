@@ -11,8 +11,9 @@ from typing import Any
 from antbp.store import folder
 from antbp.store.files import replace_file
 from antbp.sweeps.grid import Point
-from antbp.sweeps.task import VERSION, Outcome
+from antbp.sweeps.task import Outcome
 from coordinator.errors import InputError, quoted
+from node_agent.version import VERSION
 
 FORMAT = 1
 SETTINGS, RESULTS, INPUTS = "sweep.json", "results.jsonl", "inputs"

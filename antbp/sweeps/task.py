@@ -2,11 +2,11 @@
 
 import time
 from dataclasses import dataclass, field
-from importlib.metadata import version
 
 from antbp.engines import memory
 from antbp.store.summary import figures
 from antbp.sweeps.grid import Instance, Metrics, RunSpec
+from antbp.system.code import CODE
 from coordinator.errors import InputError, RunError
 from coordinator.results.packets import FIGURES, KINDS
 from coordinator.world.world import World
@@ -17,7 +17,6 @@ METRICS = (
     *(f"{kind}.{figure}" for kind in KINDS for figure in FIGURES),
     *(f"packets.{fate}" for fate in ("injected", "delivered", "queued", "lost")),
 )
-VERSION = version("antbp")
 
 
 @dataclass(frozen=True)
@@ -31,12 +30,12 @@ class Outcome:
 @dataclass(frozen=True)
 class Batch:
     runs: dict[str, tuple[RunSpec, Instance]]  # by id, in the order that suits the engine's caches
-    version: str = field(default_factory=lambda: VERSION)
+    version: str = field(default_factory=lambda: CODE)
 
 
 def run_batch(batch: Batch) -> dict[str, Outcome]:
-    if batch.version != VERSION:
-        raise RunError(f"it has antbp {VERSION}, and this is {batch.version}")
+    if batch.version != CODE:
+        raise RunError(f"it has antbp {CODE}, and this is {batch.version}")
     return {run: run_one(*work) for run, work in batch.runs.items()}
 
 

@@ -4,7 +4,11 @@ from importlib.util import find_spec
 
 from coordinator.errors import InputError
 
-_MODULES = {"compiled": ("numba",), "studies": ("numba", "distributed", "matplotlib")}
+_MODULES = {
+    "cluster": ("distributed",),
+    "compiled": ("numba",),
+    "studies": ("numba", "distributed", "matplotlib"),
+}
 
 
 def require_extra(extra: str, job: str) -> None:

@@ -1,7 +1,7 @@
 """A child process and its descendants, which end when we do, however we end."""
 
 import os
-import select
+import selectors
 import signal
 import subprocess
 import sys
@@ -38,9 +38,9 @@ class ProcessGroup:
         os.close(inherited)
 
     def ended(self, wait: float = 0.0) -> bool:
-        waiting = select.poll()
-        waiting.register(self._presence)
-        return bool(waiting.poll(wait * 1000))
+        with selectors.DefaultSelector() as waiting:
+            waiting.register(self._presence, selectors.EVENT_READ)
+            return bool(waiting.select(wait))
 
     def end(self) -> None:
         assert self._process.stdin

@@ -7,6 +7,7 @@ and each node goes back to its snapshot. A host that stays silent leaves first.
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
+from coordinator.control.admission import Admission
 from coordinator.control.churn import Churn, Position
 from coordinator.control.clock import Clock
 from coordinator.control.membership import Member, Membership
@@ -14,6 +15,7 @@ from coordinator.control.pace import Pace
 from coordinator.errors import Interrupted, RunError
 from coordinator.scenario.schema import Event
 from coordinator.world.network_state import START
+from node_agent.errors import BrokerError
 from node_agent.runtime.run_config import RunConfig
 from node_agent.transport.endpoint import Endpoint
 from node_agent.wire import messages
@@ -23,7 +25,7 @@ from node_agent.wire.ticks import DATA, describe
 
 BEAT = 1.0  # seconds between beacons
 STALL = 3  # beats without progress, with every host answering, before a window is sent again
-ATTEMPTS = 25  # at one window
+ATTEMPTS = 25  # at one window or assignment
 OUTAGE = 90  # beacons that may fail to come back
 SHUTDOWN_GRACE = 4  # beats to wait for the hosts to close their logs
 
@@ -35,6 +37,8 @@ class Policy:
     timeout: float = 20.0
     strict: bool = False
     open_to_any_agent: bool = False  # to agents that name no run
+    allow_other_code: bool = False
+    update_advice: str = "Install the same antbp on every machine"
 
 
 class Observer:
@@ -61,7 +65,9 @@ class Controller(Endpoint):
     def __init__(self, run: str, policy: Policy, observer: Observer) -> None:
         super().__init__()
         self.membership = Membership(policy.timeout / BEAT)
+        self.admission = Admission(policy.allow_other_code, policy.update_advice, observer.warn)
         self.pace = Pace(policy.pace)
+        self.size_fault = ""  # what the engine has found out about the broker's limit on messages
         self.clock: Clock | None = None
         self.churn: Churn
         self.epoch = 0
@@ -84,6 +90,8 @@ class Controller(Endpoint):
 
     def begin(self, clock: Clock, config: RunConfig, node_ids: Sequence[int]) -> None:
         """Start the run, once the hosts have room for all the nodes."""
+        if self.ending:
+            return
         self.clock, self._config = clock, config
         self.churn = Churn(clock, self.membership)
         self._run_state = messages.OPEN if self._policy.open_to_any_agent else messages.CLOSED
@@ -93,9 +101,18 @@ class Controller(Endpoint):
 
     def end(self, failure: BaseException | None = None) -> None:
         """Tell the hosts to stop. The controller has finished when they have."""
-        if self._run_state != messages.OVER:
+        if not self.ending:
             self.failure, self._run_state = failure, messages.OVER
             self._next_beat, self._last_beat = 0.0, self._beat + SHUTDOWN_GRACE
+
+    @property
+    def ending(self) -> bool:
+        return self._run_state == messages.OVER
+
+    @property
+    def stalls(self) -> int:
+        """How often in a row a window or an assignment has failed to get through."""
+        return max(self._attempts, self._unconfirmed() // STALL)
 
     @property
     def heard_itself(self) -> bool:
@@ -104,6 +121,14 @@ class Controller(Endpoint):
     def connected(self) -> None:
         self.membership.reset_silence()
         self._next_beat = 0.0
+
+    def turned_away(self, reason: str) -> None:
+        if reason != self.trouble and self.heard_itself and not self.ending:
+            self._observer.warn(f"the broker turned the coordinator away: {reason}. Trying again.")
+        super().turned_away(reason)
+
+    def give_up(self, reason: str) -> None:
+        self.end(BrokerError(reason))
 
     def handle(self, topic: str, message: Message, payload: bytes) -> None:
         kind = message.kind
@@ -123,7 +148,7 @@ class Controller(Endpoint):
 
     def act(self, now: float) -> None:
         due = float("inf")
-        if self._run_state != messages.OVER:
+        if not self.ending:
             try:
                 due = self._advance(now)
             except Exception as error:
@@ -133,7 +158,7 @@ class Controller(Endpoint):
             self._next_beat = now + BEAT
             beacon = (self._beat, self._run_state, float(self._policy.timeout))
             self._publish(self._topics.beacon, messages.BEACON, 0, beacon)
-        if self._run_state == messages.OVER:
+        if self.ending:
             waiting = any(member.silence <= SHUTDOWN_GRACE for member in self.membership.alive())
             self.finished = not waiting or self._beat > self._last_beat
         self.due = min(due, self._next_beat)
@@ -160,6 +185,15 @@ class Controller(Endpoint):
             clock.measurements.count(clock.phase, messages.REPORT, 1, size)
 
     def _hear_status(self, status: Status) -> None:
+        known = self.membership.members.get(status.token)
+        refusal = self.admission.refusal(status)
+        if (refusal or known is None) and not status.leaving:
+            self._publish(self._topics.host(status.token), messages.VERDICT, 0, [refusal])
+        if refusal and self.clock and known is None:  # a newcomer is no reason to lose the run
+            self.admission.warn_once(refusal)
+            return
+        if refusal:
+            self.end(RunError(refusal))
         member, moved = self.membership.hear(status)
         if moved:
             self._quiet = 0
@@ -172,7 +206,8 @@ class Controller(Endpoint):
     def _advance(self, now: float) -> float:
         """Move the run on as far as it can go, and return when to try again."""
         if self._beat - self._echo > OUTAGE:
-            raise RunError(f"the broker has been out of reach for {OUTAGE * BEAT:g} s")
+            last = f". At the last attempt, {self.trouble}" if self.trouble else ""
+            raise RunError(f"the broker has been out of reach for {OUTAGE * BEAT:g} s{last}")
         departed = self.membership.take_departed() if self._membership_changed else []
         clock = self.clock
         if clock is None:
@@ -205,14 +240,23 @@ class Controller(Endpoint):
             if not member.assigned and not member.disconnected:
                 self.churn.assign_nodes(member)
                 self.send_assignment(member)
+        self._recover_from_stall(clock)
+
+    def _unconfirmed(self) -> int:
+        return max((member.unconfirmed for member in self.membership.alive()), default=0)
+
+    def _recover_from_stall(self, clock: Clock) -> None:
+        cause = self.size_fault or "The broker is losing messages: raise its queue limits"
+        if self._unconfirmed() > STALL * (1 if self.size_fault else ATTEMPTS):
+            raise RunError(f"the agents answer, but do not get their assignments. {cause}")
         answering = all(member.silence <= 2 for member in self.membership.alive())
         if self._awaited is not None and answering and self._quiet >= STALL + self._attempts // 4:
             self._attempts += 1
-            if self._attempts >= ATTEMPTS:
+            if self._attempts >= ATTEMPTS or (self.size_fault and self._most == 1):
                 silent = sorted(self._awaited - self._reports.keys())
                 raise RunError(
-                    f"{describe(clock.tick)} stalled {ATTEMPTS} times, waiting for nodes "
-                    f"{silent[:10]}. The broker is losing messages: raise its queue limits"
+                    f"{describe(clock.tick)} stalled {self._attempts} times, waiting for nodes "
+                    f"{silent[:10]}. {cause}"
                 )
             self._most = max(self._most // 2, 1)  # a shorter window is likelier to get through
             self._abandon_window()

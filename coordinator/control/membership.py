@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import islice
 
+from node_agent.transport.endpoint import LONGEST_PAUSE
 from node_agent.wire.messages import Status
 
 WILL_GRACE = 10  # beats in which a host whose connection broke may make a new one
@@ -22,6 +23,7 @@ class Member:
     incarnations: dict[int, int] = field(default_factory=dict)  # its nodes
     serial: int = 0  # of its latest assignment
     taken: int = 0  # the latest that it has confirmed
+    unconfirmed: int = 0  # beats that it has answered without confirming `serial`
     progress: int = 0
     dropped: int = 0
     silence: int = 0
@@ -37,6 +39,7 @@ class Membership:
         self.incarnations: dict[int, int] = {}  # by node: how many hosts it has had
         self.hosts: dict[int, Member] = {}  # by node
         self._timeout = timeout
+        self._grace = 0.0  # beats until the hosts' silence counts again
 
     def alive(self) -> Iterator[Member]:
         return (m for m in self.members.values() if not m.gone and not m.leaving)
@@ -65,11 +68,17 @@ class Membership:
             member.disconnected = True
 
     def beat(self) -> None:
+        self._grace -= 1
         for member in self.members.values():
+            if member.taken >= member.serial:
+                member.unconfirmed = 0
+            elif not member.silence:
+                member.unconfirmed += 1
             member.silence += 1
 
     def reset_silence(self) -> None:
-        """We were cut off ourselves."""
+        """We were cut off ourselves, and the hosts may be in the middle of a pause."""
+        self._grace = LONGEST_PAUSE + 2 if self.members else 0
         for member in self.alive():
             member.silence, member.disconnected = 0, False
 
@@ -77,16 +86,15 @@ class Membership:
         departed = [
             member
             for member in self.members.values()
-            if not member.gone
-            and (
-                member.leaving
-                or member.silence
-                > min(self._timeout, WILL_GRACE if member.disconnected else self._timeout)
-            )
+            if not member.gone and (member.leaving or self._is_overdue(member))
         ]
         for member in departed:
             member.gone = True
         return departed
+
+    def _is_overdue(self, member: Member) -> bool:
+        limit = min(self._timeout, WILL_GRACE) if member.disconnected else self._timeout
+        return member.silence > limit and self._grace <= 0
 
     def distribute(self, nodes: Iterable[int]) -> list[Member]:
         """Distribute the nodes among the hosts, in the order in which they came."""

@@ -10,6 +10,7 @@ from node_agent.runtime.run_config import RunConfig
 from node_agent.schemes.loading import user_traceback
 from node_agent.state.node import Settings
 from node_agent.transport.endpoint import Endpoint
+from node_agent.version import AGENT_CODE
 from node_agent.wire import messages
 from node_agent.wire.codec import Topics, publication
 from node_agent.wire.messages import BROADCAST, HOST, WINDOW, Message, Status
@@ -17,6 +18,10 @@ from node_agent.wire.ticks import describe
 
 # Seconds without a beacon before giving up: longer than the outage that a broker may have.
 BEACON_TIMEOUT = 100.0
+# Seconds. A will after a longer silence is the broker's keep-alive running out on a coordinator
+# that is suspended, and may be back.
+_RECENT = 5.0
+_UNANSWERED = 15  # beacons that a host answers without a verdict before it says so
 
 
 class Host(Endpoint):
@@ -30,6 +35,7 @@ class Host(Endpoint):
         log_folder: Path = Path("antbp-logs"),
         accept_code: bool = False,
         say: Callable[[str], None] = lambda line: None,
+        patience: float = BEACON_TIMEOUT,
     ) -> None:
         super().__init__()
         self.agents: dict[int, Agent] = {}
@@ -42,17 +48,28 @@ class Host(Endpoint):
         self._ready: dict[int, Agent] = {}
         self._direct = False
         self._serial = self._progress = 0
-        self._silence_limit, self._timeout = BEACON_TIMEOUT, BEACON_TIMEOUT
-        self._heard = True
-        self._deadline = 0.0
+        self._code = AGENT_CODE
+        self._patience = self._timeout = max(patience, BEACON_TIMEOUT)
+        self._heard, self._will_heard = True, False
+        self._heard_at, self._deadline = 0.0, 0.0
+        self._unanswered: int | None = 0
         self.will = publication(self._topics.coordinator, (messages.WILL, 0, 0, HOST, token))
         self.subscribe(self._topics.beacon)
         self.subscribe(self._topics.host(token))
 
     def connected(self) -> None:
-        if self._silence_limit < BEACON_TIMEOUT:  # the will may have been the broker's going down
-            self._silence_limit, self._heard = BEACON_TIMEOUT, True
+        # A will may have been the broker's going down.
+        self._deadline = self._heard_at + max(self._patience, self._timeout)
         self._send_status()
+
+    def turned_away(self, reason: str) -> None:
+        if reason != self.trouble:
+            self._say(f"warning: the broker turned this agent away: {reason}. Trying again.")
+        super().turned_away(reason)
+
+    def give_up(self, reason: str) -> None:
+        self.error = self.error or f"the agent at {self._place} {reason}"
+        self.leave()
 
     def handle(self, topic: str, message: Message, payload: bytes) -> None:
         listeners = self._listeners.get(topic)
@@ -74,8 +91,13 @@ class Host(Endpoint):
             for _, topic, payload in outgoing:
                 self._outbox.append((topic, payload))
         if self._heard:
-            self._heard, self._deadline = False, now + self._silence_limit
-        elif now >= self._deadline and not self.finished:
+            self._heard, self._heard_at = False, now
+            self._deadline = now + max(self._patience, self._timeout)
+        if self._will_heard:
+            self._will_heard = False
+            if now - self._heard_at <= _RECENT:
+                self._deadline = now + self._timeout
+        if now >= self._deadline and not self.finished:
             self.error = self.error or "the coordinator has gone silent"
             self.leave()
         self.due = now if self._ready else self._deadline
@@ -134,15 +156,21 @@ class Host(Endpoint):
 
     def _handle_control(self, message: Message) -> None:
         if message.kind == messages.BEACON:
-            self._timeout = message.timeout
-            self._silence_limit, self._heard = max(BEACON_TIMEOUT, self._timeout), True
+            self._timeout, self._heard, self._will_heard = message.timeout, True, False
             if message.state == messages.OVER:
                 self.leave()
             else:
                 self._send_status()
+                self._count_unanswered()
         elif message.kind == messages.WILL:
-            self._silence_limit, self._heard = self._timeout, True
+            self._will_heard = True
+        elif message.kind == messages.VERDICT:
+            self._unanswered = None
+            if message.refusal:
+                self.error = self.error or message.refusal
+                self.leave()
         elif message.kind == messages.ASSIGN:
+            self._unanswered = None
             if message.serial > self._serial:
                 try:
                     self._take_assignment(message.incarnations, RunConfig(**message.config))
@@ -153,8 +181,19 @@ class Host(Endpoint):
         else:
             self.dropped += 1
 
+    def _count_unanswered(self) -> None:
+        if self._unanswered is not None:
+            self._unanswered += 1
+            if self._unanswered == _UNANSWERED:
+                self._say(
+                    f"warning: run {self._run} does not answer. Its antbp may be older than this "
+                    f"agent's, {AGENT_CODE}, or the broker may not let this user write to antbp/#."
+                )
+
     def _take_assignment(self, incarnations: dict[int, int], config: RunConfig) -> None:
-        scheme = config.load_scheme(self._accept_code)
+        scheme, stale = config.load_scheme(self._accept_code)
+        if stale:
+            self._code = f"{AGENT_CODE} with another {stale}"
         folder = config.log_place(self._run, self._log_folder)
         settings = Settings(*config.settings)
         self._direct = config.direct
@@ -191,6 +230,7 @@ class Host(Endpoint):
             self.dropped,
             self.finished,
             self.error,
+            self._code,
         )
         message = (messages.STATUS, 0, 0, HOST, *status)
         self._outbox.append(publication(self._topics.coordinator, message))

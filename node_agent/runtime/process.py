@@ -2,7 +2,6 @@
 
 import asyncio
 import os
-import secrets
 import signal
 import socket
 import sys
@@ -15,6 +14,7 @@ from node_agent.errors import BrokerError
 from node_agent.runtime.host import Host
 from node_agent.transport.address import Address
 from node_agent.transport.discovery import Discovery
+from node_agent.transport.reasons import Expelled, Refused
 from node_agent.transport.session import Session
 
 
@@ -30,6 +30,7 @@ async def serve(address: Address, capacity: int, options: Namespace, parent: int
     assert main is not None
     status = 0
     stop: Callable[[], object] = main.cancel
+    host: Host | None = None
 
     def end(code: int) -> None:
         nonlocal status
@@ -37,12 +38,16 @@ async def serve(address: Address, capacity: int, options: Namespace, parent: int
         stop()
 
     def orphaned() -> None:
-        loop.remove_reader(0)
-        end(0)
+        """With no goodbye: if the run goes on, it has lost these nodes to a fault."""
+        if host:
+            host.leave()
+        with suppress(OSError):
+            sys.stdout.flush()
+        os._exit(0)
 
     loop.add_signal_handler(signal.SIGTERM, end, 0)
     loop.add_signal_handler(signal.SIGINT, end, 130)
-    if options.child:  # our standard input closes when the coordinator ends, however it ends
+    if options.child:  # our standard input closes when the launcher ends, however it ends
         loop.add_reader(0, orphaned)
     if options.while_file:
         _watch(Path(options.while_file).exists, lambda: end(0))
@@ -51,18 +56,19 @@ async def serve(address: Address, capacity: int, options: Namespace, parent: int
     tell = (lambda line: None) if options.child else say
 
     try:
-        run = options.run if options.child else await _find_run(address, options)
+        run = options.run if options.child else await _find_run(address, options, parent)
         host = Host(
             run,
-            secrets.token_hex(8),
+            os.urandom(8).hex(),
             capacity,
             place=f"{socket.gethostname()}, process {os.getpid()}",
             log_folder=Path(options.log_dir),
             accept_code=options.accept_code,
             say=tell,
+            patience=options.wait,
         )
-        session = Session(address, host)
-        await session.connect(options.wait)
+        session = Session(address, host, options.client)
+        await session.connect(options.broker_wait if options.child else options.wait)
     except asyncio.CancelledError:
         return status
 
@@ -71,7 +77,12 @@ async def serve(address: Address, capacity: int, options: Namespace, parent: int
         session.step()
 
     stop = leave
-    await session.run()
+    try:
+        await session.run()
+    except (Refused, Expelled):
+        raise
+    except BrokerError:  # the broker is gone, which the run takes for the death of these nodes
+        pass
     for agent in host.agents.values():
         tell(agent.closing_line())
     if host.error:
@@ -79,12 +90,22 @@ async def serve(address: Address, capacity: int, options: Namespace, parent: int
     return 1 if host.error else status
 
 
-async def _find_run(address: Address, options: Namespace) -> str:
-    say(f"waiting for a run on {address.url}")
-    discovery = Discovery(options.run, asyncio.get_running_loop().time() + options.wait)
-    session = Session(address, discovery)
-    await session.connect(min(options.wait, options.broker_wait))
-    await session.run()
+async def _find_run(address: Address, options: Namespace, parent: int) -> str:
+    discovery = Discovery(options.run, options.wait)
+    session = Session(address, discovery, options.client)
+
+    def tell_of_waiting() -> None:
+        if parent == os.getpid():
+            turned_away = discovery.trouble and not session.connected
+            reason = f", which turns this agent away: {discovery.trouble}" if turned_away else ""
+            say(f"waiting for a run on {address.url}{reason}")
+
+    notice = asyncio.get_running_loop().call_later(options.quiet_wait, tell_of_waiting)
+    try:
+        await session.connect(min(options.wait, options.broker_wait))
+        await session.run()
+    finally:
+        notice.cancel()
     if discovery.run is None:
         raise BrokerError(
             f"no run asked for agents on {address.url} within {options.wait:g} s. "

@@ -1,5 +1,7 @@
 """What the coordinator tells every host once: the scheme, its settings and where logs go."""
 
+import sys
+from importlib.util import decode_source
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,17 +22,31 @@ class RunConfig(NamedTuple):
     log_folder: str
     direct: bool  # nodes of one process bypass the broker
 
-    def load_scheme(self, accept_code: bool) -> type[Scheme]:
+    def load_scheme(self, accept_code: bool) -> tuple[type[Scheme], str | None]:
+        """The scheme, and a file of it that is not the same here as at the coordinator."""
         if self.scheme in BUILT_IN or self.local_first or not accept_code:
             try:
-                return load_scheme(self.scheme, {})
+                return load_scheme(self.scheme, {}), self._stale_file()
             except SchemeError as error:
                 if not accept_code:
                     raise SchemeError(
                         f"{error}\nInstall the scheme on the agent's machine, or start the agent "
                         "with --accept-code to let it run the coordinator's copy."
                     ) from None
-        return load_scheme(self.scheme, self.sources)
+        return load_scheme(self.scheme, self.sources), None
+
+    def _stale_file(self) -> str | None:
+        if not self.sources:
+            return None
+        top = sys.modules[self.scheme.partition(":")[0].partition(".")[0]]
+        home = Path(next(iter(getattr(top, "__path__", [top.__file__ or ""])))).parent
+        for name, source in self.sources.items():
+            try:
+                if decode_source((home / name).read_bytes()).splitlines() != source.splitlines():
+                    return name
+            except (OSError, ValueError, SyntaxError):
+                return name
+        return None
 
     def log_place(self, run: str, own_folder: Path) -> Path | None:
         """The run's own `logs/` if this machine can write there, and else one of its own."""

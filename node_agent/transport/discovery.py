@@ -13,11 +13,11 @@ SCAN = 1.5  # seconds: long enough to hear every beacon once
 class Discovery(Endpoint):
     """Prefers a run that is waiting for agents to one that is merely open to more."""
 
-    def __init__(self, wanted: str | None, deadline: float) -> None:
+    def __init__(self, wanted: str | None, wait: float) -> None:
         super().__init__()
         self.run: str | None = None
         self._wanted = wanted
-        self.due = deadline
+        self._wait: float | None = wait  # None once it has begun
         self.subscribe(Topics(wanted or "+").beacon)
 
     def connected(self) -> None:
@@ -35,6 +35,8 @@ class Discovery(Endpoint):
             self.finished = bool(self._wanted) or state == WAITING
 
     def act(self, now: float) -> None:
+        if self._wait is not None:
+            self.due, self._wait = now + self._wait, None
         if self.run:
             self.due = min(self.due, now + SCAN)
         self.finished = self.finished or now >= self.due

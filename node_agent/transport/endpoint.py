@@ -5,6 +5,8 @@ from abc import ABC, abstractmethod
 from node_agent.wire.codec import Assembler, Publication, crc_of, decode
 from node_agent.wire.messages import FRAGMENT, Message
 
+LONGEST_PAUSE = 4.0  # seconds between a transport's attempts to connect
+
 
 class Endpoint(ABC):
     def __init__(self) -> None:
@@ -13,6 +15,7 @@ class Endpoint(ABC):
         self.due = 0.0  # when to poll again if nothing arrives
         self.finished = False
         self.dropped = 0
+        self.trouble = ""  # the broker's last reason for turning us away
         self.will: Publication | None = None
         self._outbox: list[Publication] = []
         self._assembler = Assembler()
@@ -42,6 +45,14 @@ class Endpoint(ABC):
     def unsubscribe(self, topic: str) -> None:
         del self.subscriptions[topic]
         self.resubscribe = True
+
+    def turned_away(self, reason: str) -> None:
+        """The broker refused or ended a connection, and the transport will try again."""
+        self.trouble = reason
+
+    def give_up(self, reason: str) -> None:
+        """The transport cannot go on. What is published now may still get out."""
+        self.finished = True
 
     @abstractmethod
     def handle(self, topic: str, message: Message, payload: bytes) -> None: ...

@@ -8,7 +8,7 @@ from zlib import crc32
 
 import msgpack
 
-from node_agent.wire.messages import FORMS, FRAGMENT, HOST, Form, Message
+from node_agent.wire.messages import FORMS, FRAGMENT, HOST, STATUS, Form, Message
 
 FRAGMENT_BYTES = 16_000  # under the 20 KB that the smallest broker default allows
 PACKET_BYTES = 1 << 20  # the largest MQTT packet that a client or one of our brokers takes
@@ -30,6 +30,7 @@ class Topics:
         self.root = f"antbp/{run}"
         self.beacon = f"{self.root}/beacon"
         self.coordinator = f"{self.root}/coordinator"
+        self.probe = f"{self.root}/probe"
 
     def inbox(self, node: int) -> str:
         return f"{self.root}/to/{node}"
@@ -72,8 +73,11 @@ def as_message(items: Any) -> Message | None:
         types, named = _LAYOUTS[items[0]]
     except (TypeError, LookupError):
         return None
-    if type(items) is not tuple or tuple(map(type, items)) != types:
+    if type(items) is not tuple:
         return None
+    if tuple(map(type, items)) != types:
+        states_no_code = items[0] == STATUS and len(items) == len(types) - 1
+        return as_message((*items[:-1], "", items[-1])) if states_no_code else None
     message: Message = _new(named, items)
     return message
 

@@ -9,7 +9,7 @@ NOBODY = -1
 (HELLO, DISTANCES, HEIGHTS, UTILITIES, BID, GRANT, DONE, COUNTS, ANTS, DATA, FAILED) = range(11)
 OUTLOOK, ROUTES, RELEASES = 11, 12, 13
 WINDOW, REPORT = 16, 17
-BEACON, STATUS, ASSIGN, WILL, FRAGMENT = range(20, 25)
+BEACON, STATUS, ASSIGN, WILL, FRAGMENT, VERDICT, PROBE = range(20, 27)
 
 # What a beacon says of its run.
 WAITING, OPEN, CLOSED, OVER = "waiting", "open", "closed", "over"
@@ -78,6 +78,7 @@ class Status(NamedTuple):
     dropped: int
     leaving: bool
     error: str
+    code: str = ""  # the version and hash of its code, which a host may leave out
 
 
 # Users' programs read these fields under the names on the right, which therefore stay.
@@ -128,4 +129,6 @@ FORMS = {
     ASSIGN: Form("assign", {"serial": int, "incarnations": dict, "config": dict}),
     WILL: Form("will", {"token": str}),
     FRAGMENT: Form("fragment", {"whole": bytes, "part": int, "parts": int, "content": bytes}),
+    VERDICT: Form("verdict", {"refusal": str}),
+    PROBE: Form("probe", {"padding": bytes}),
 }
