@@ -11,6 +11,15 @@ x-confined: &confined
   tmpfs: [/tmp]
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
+  # The coordinator compares the image with the checkout, but not in an image that predates this file.
+  entrypoint:
+    - sh
+    - -c
+    - >-
+      test -e /opt/antbp/docker/node.sh && exec "$$@";
+      echo 'error: the image is older than the checkout. Do `docker compose up --build`.' >&2;
+      exit 2
+    - sh
 
 services:
   broker:
@@ -23,31 +32,27 @@ services:
     command: [python3, -m, antbp.compose.broker]
     init: true
     volumes:
-      - shared:/run/antbp
+      - run:/run/antbp
     ulimits:
       nofile: 16384
-    healthcheck:
-      test: [CMD, bash, -c, ": </dev/tcp/127.0.0.1/1883"]
-      interval: 2s
-      timeout: 20s
-      retries: 30
 
   node:
     <<: *confined
+    entrypoint: [sh, -c, 'test -e "$$0" && . "$$0"', /opt/antbp/docker/node.sh]
     command: >-
-      python3 -m node_agent --broker mqtt://broker:1883 --accept-code
-      --wait 100000 --broker-wait 100000 --while-file /run/antbp/open
+      python3 -m node_agent --broker unix:///run/antbp/socket --accept-code
+      --wait 100000 --broker-wait 100000 --quiet-wait 120 --while-file /run/antbp/open
     init: true
+    network_mode: none
     environment:
       ANTBP_BROKER_PASSWORD_FILE: /run/antbp/password
-    volumes:
-      - shared:/run/antbp:ro
-      - ./runs:/work/runs
+    volumes: # z lets the containers share a folder under SELinux
+      - run:/run/antbp:ro
+      - nodes:/run/antbp-nodes
+      - ./runs:/work/runs:z
     deploy:
       replicas: ${NODES:-100}
-    depends_on:
-      broker:
-        condition: service_healthy
+    depends_on: [broker]
 
   coordinator:
     <<: *confined
@@ -62,16 +67,19 @@ services:
       ANTBP_DASHBOARD_PORT: ${ANTBP_DASHBOARD_PORT:-}
       ANTBP_BROKER_PASSWORD_FILE: /run/antbp/password
     volumes:
-      - shared:/run/antbp
-      - .:/work:ro
-      - ./runs:/work/runs
+      - run:/run/antbp
+      - nodes:/run/antbp-nodes:ro
+      - .:/work:ro,z
+      - ./runs:/work/runs:z
     ports: # for --dashboard. Unset, Docker picks a free one, so a busy port cannot stop a run
       - "127.0.0.1:${ANTBP_DASHBOARD_PORT:-}:8765"
     stop_grace_period: 60s
     # It starts after the last replica, so it can count them, and it is the first to be stopped.
-    depends_on:
-      node:
-        condition: service_started
+    depends_on: [node]
 
+# In memory, so that each is empty again once its containers have stopped.
 volumes:
-  shared:
+  run:
+    driver_opts: { type: tmpfs, device: tmpfs, o: "uid=10001,gid=10001,mode=2770" }
+  nodes:
+    driver_opts: { type: tmpfs, device: tmpfs, o: "uid=10001,gid=10001,mode=2770,size=1m" }

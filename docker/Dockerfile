@@ -8,33 +8,22 @@ RUN apt-get update \
  && apt-get clean && rm -rf /var/lib/apt/lists/* \
  && groupadd --gid 10001 antbp \
  && useradd --uid 10001 --gid antbp --no-create-home --no-log-init antbp \
- && install -d -o antbp -g antbp -m 2770 /run/antbp \
  && install -d /work/runs \
  && printf '#!/bin/sh\nexec python3 -m antbp "$@"\n' > /usr/local/bin/antbp \
  && chmod 755 /usr/local/bin/antbp
 
 # A stage of its own, so that an edit elsewhere in pyproject.toml installs nothing again.
 FROM system AS project
-COPY pyproject.toml docker/requirements.py /
+COPY pyproject.toml requirements.lock docker/requirements.py docker/dependencies.sh /
 RUN python3 requirements.py
 
-FROM system AS dependencies
-RUN apt-get update \
- && DEBIAN_FRONTEND=noninteractive apt-get install --yes --no-install-recommends python3-pip
-COPY requirements.lock /
-COPY --from=project /requirements.txt /
-RUN pip install --no-cache-dir --no-compile --only-binary :all: --target /opt/dependencies \
-      --requirement requirements.txt --constraint requirements.lock \
- && find /opt/dependencies -type d -name tests -prune -exec rm -r {} + \
- && python3 -m compileall -q -j 0 /opt/dependencies
-
 FROM system
+COPY --from=project /requirements.txt /requirements.lock /dependencies.sh /opt/build/
+RUN sh /opt/build/dependencies.sh
 # The safe path keeps a checkout that is mounted at /work from standing in for the image's code.
 ENV PYTHONPATH=/opt/antbp:/opt/dependencies PYTHONSAFEPATH=1 PYTHONUNBUFFERED=1 \
     OPENBLAS_NUM_THREADS=1
 WORKDIR /work
-COPY --from=dependencies /opt/dependencies /opt/dependencies
-COPY --from=project /METADATA /opt/antbp/antbp.dist-info/
 CMD ["antbp", "--help"]
 # .dockerignore lets little but the three packages through.
 COPY . /opt/antbp

@@ -1,4 +1,4 @@
-"""Writes, from pyproject.toml, what the image must install and the package's own metadata."""
+"""Writes, from pyproject.toml, what the image must install."""
 
 import re
 import tomllib
@@ -9,4 +9,3 @@ UNUSED = ("docker", "iotcore")  # the image starts no containers, and it has Mos
 project = tomllib.loads(Path("pyproject.toml").read_text())["project"]
 wanted = [line for line in project["dependencies"] if re.split(r"[^\w-]", line)[0] not in UNUSED]
 Path("requirements.txt").write_text("\n".join(wanted) + "\n")
-Path("METADATA").write_text(f"Metadata-Version: 2.1\nName: antbp\nVersion: {project['version']}\n")

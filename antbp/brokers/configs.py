@@ -21,9 +21,14 @@ def find_mosquitto() -> str | None:
     return shutil.which("mosquitto")
 
 
-def configure(kind: str, home: Path, host: str, port: int, password: str) -> None:
-    write = _mosquitto if kind == "mosquitto" else _embedded
-    _write_private(home / CONFIG, write(home, host, port, password))
+def configure(
+    kind: str, home: Path, host: str, port: int, password: str, socket: Path | None = None
+) -> None:
+    if kind == "mosquitto":
+        config = _mosquitto(home, host, port, password, str(socket or home / SOCKET))
+    else:
+        config = _embedded(host, port, password)
+    _write_private(home / CONFIG, config)
     _write_private(home / PASSWORD, password)
 
 
@@ -32,12 +37,11 @@ def _write_private(path: Path, text: str) -> None:
         file.write(text)
 
 
-def _mosquitto(home: Path, host: str, port: int, password: str) -> str:
+def _mosquitto(home: Path, host: str, port: int, password: str, socket: str) -> str:
     salt = secrets.token_bytes(12)
     hashed = pbkdf2_hmac("sha512", password.encode(), salt, _ITERATIONS)
     entry = f"{OWN_USER}:$7${_ITERATIONS}${b64encode(salt).decode()}${b64encode(hashed).decode()}\n"
     _write_private(home / "users", entry)
-    socket = str(home / SOCKET)
     usable = len(socket.encode()) <= _SOCKET_PATH and " " not in socket
     lines = [
         # Started by root, it would become a user who cannot read this folder.
@@ -53,8 +57,7 @@ def _mosquitto(home: Path, host: str, port: int, password: str) -> str:
         f"max_packet_size {PACKET_BYTES}",
         "sys_interval 0",
         "connection_messages false",
-        "log_type error",
-        "log_type warning",
+        "log_type error",  # it warns of TCP_NODELAY at each connection to a Unix socket
     ]
     return "\n".join(lines) + "\n"
 
@@ -68,7 +71,7 @@ def _password_lines(users: Path) -> list[str]:
     return [f"password_file {users}"]
 
 
-def _embedded(home: Path, host: str, port: int, password: str) -> str:
+def _embedded(host: str, port: int, password: str) -> str:
     return f"""id = 0
 
 [router]

@@ -1,5 +1,6 @@
 """The broker's container: Mosquitto with a password for this run, until the coordinator ends."""
 
+import os
 import secrets
 import signal
 import sys
@@ -9,7 +10,18 @@ from pathlib import Path
 
 from antbp.brokers.configs import configure
 from antbp.brokers.supervisor import supervise
-from antbp.compose.shared_volume import BROKER_PORT, OPEN, PASSWORD, PRESENCE, coordinator_ended
+from antbp.compose.runtime import share_runtime
+from antbp.compose.shared_volume import (
+    BROKER_PORT,
+    OPEN,
+    OVER,
+    PASSWORD,
+    PRESENCE,
+    RUNTIME,
+    SOCKET,
+    close_run,
+    coordinator_ended,
+)
 from antbp.store.files import replace_file
 from node_agent.runtime.process import say
 
@@ -18,9 +30,9 @@ _STARTUP_TIMEOUT = 3600.0  # seconds for Compose to start every node and then th
 
 def _password() -> str:
     """A new one, unless this container was restarted in the middle of a run."""
-    if coordinator_ended() or not OPEN.exists():
-        OPEN.unlink(missing_ok=True)
-        PRESENCE.unlink(missing_ok=True)
+    if not OPEN.exists():
+        OVER.unlink(missing_ok=True)
+        share_runtime(RUNTIME)
         replace_file(PASSWORD, secrets.token_urlsafe(24))
         OPEN.touch()
     return PASSWORD.read_text()
@@ -33,15 +45,16 @@ def main() -> int:
 
     def wanted() -> bool:
         time.sleep(0.2)
-        return not coordinator_ended() and (PRESENCE.exists() or time.monotonic() < deadline)
+        awaited = PRESENCE.exists() or time.monotonic() < deadline
+        return OPEN.exists() and awaited and not coordinator_ended()
 
     with tempfile.TemporaryDirectory() as home:
-        configure("mosquitto", Path(home), "0.0.0.0", BROKER_PORT, _password())
-        say(f"Mosquitto is starting on port {BROKER_PORT}, for this run's containers alone")
+        configure("mosquitto", Path(home), "0.0.0.0", BROKER_PORT, _password(), SOCKET)
+        os.umask(0o007)  # the coordinator reaches the socket as a member of our group
         stopped = supervise("mosquitto", Path(home), wanted)
-    OPEN.unlink(missing_ok=True)
+    close_run()
     if stopped and PRESENCE.exists():
-        say("the coordinator has ended")
+        PRESENCE.unlink()
         return 0
     problem = "no coordinator came" if stopped else "Mosquitto keeps failing"
     say(f"error: {problem}. See `docker compose logs`, then do `docker compose up` again.")

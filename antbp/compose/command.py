@@ -7,12 +7,15 @@ from typing import Any
 
 from antbp.cli import scenarios
 from antbp.cli.shared import overrides, show
+from antbp.compose.departure import see_nodes_off
 from antbp.compose.replicas import Replicas
 from antbp.dashboard.environment import CONTAINER_PORT, PUBLISHED_PORT
 from antbp.engines import mqtt
+from antbp.execution.job import Job
 from antbp.execution.options import Options
 from antbp.running import execute
 from antbp.store.folder import RUNS
+from antbp.system.code import HASH, PACKAGES, hash_in
 from antbp.system.progress import say, show_progress
 from coordinator.errors import InputError
 from coordinator.scenario.loading import load_scenario
@@ -37,14 +40,38 @@ def run(
     options = _options(flags)
     if out and RUNS.resolve() not in out.resolve().parents:
         raise InputError(f"--out {out}: the containers can write only {RUNS}/. Use {RUNS}/NAME.")
-    loaded = _load(scenario, overrides(settings, seed))
+    loaded, stale = _load(scenario, overrides(settings, seed)), _staleness()
+
+    def engine(job: Job) -> None:
+        if stale:
+            job.recorder.warn(stale)
+        mqtt.run(job, Replicas(job))
+
     try:
         with show_progress(True) as shown:
-            result = execute(loaded, options, out, shown, lambda job: mqtt.run(job, Replicas(job)))
+            try:
+                result = execute(loaded, options, out, shown, engine)
+            finally:
+                see_nodes_off()
     except KeyboardInterrupt as interrupt:
         say(f"interrupted; {interrupt}" if str(interrupt) else "interrupted")
         raise
+    if stale:  # again, for it has scrolled away
+        say(f"warning: {stale}")
     show(scenarios.results_table(result.summary, result.folder))
+
+
+def _staleness() -> str:
+    try:
+        checkout = hash_in(Path()) if all(map(os.path.isdir, PACKAGES)) else HASH
+    except OSError:
+        return ""
+    if checkout == HASH:
+        return ""
+    return (
+        f"the image is older than the checkout, or from another: its code is {HASH}, and the "
+        f"checkout's {checkout}. This run uses the image's. Do `docker compose up --build`."
+    )
 
 
 def _options(flags: dict[str, Any]) -> Options:

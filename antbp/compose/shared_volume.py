@@ -1,14 +1,19 @@
-"""The volume that the containers share. By its files, each knows when to stop."""
+"""The volumes that the containers share. By their files, each knows when to start and stop."""
 
 import fcntl
 import os
+from contextlib import suppress
 from pathlib import Path
 
-VOLUME = Path("/run/antbp")
+VOLUME = Path("/run/antbp")  # which nodes only read
 PASSWORD = VOLUME / "password"
-OPEN = VOLUME / "open"  # the nodes stay for as long as it exists
+SOCKET = VOLUME / "socket"
+RUNTIME = VOLUME / "runtime"
+OPEN = VOLUME / "open"  # the nodes start when it comes, and stay for as long as it exists
+OVER = VOLUME / "over"  # takes its place, for a node that comes too late to see it
 PRESENCE = VOLUME / "coordinator"  # locked while the coordinator lives
-BROKER_HOST, BROKER_PORT = "broker", 1883
+NODES = Path("/run/antbp-nodes")  # a file for each node container, locked while that runs
+BROKER_PORT = 1883
 
 
 def announce_coordinator() -> None:
@@ -20,11 +25,26 @@ def announce_coordinator() -> None:
     scratch.replace(PRESENCE)  # only now, or the broker could find it unlocked
 
 
+def close_run() -> None:
+    with suppress(FileNotFoundError):
+        OPEN.replace(OVER)
+
+
 def coordinator_ended() -> bool:
     """False both while it runs and before it has come."""
+    return PRESENCE.exists() and not _is_locked(PRESENCE)
+
+
+def running_nodes() -> int:
+    return sum(map(_is_locked, NODES.iterdir()))
+
+
+def _is_locked(path: Path) -> bool:
     try:
-        with PRESENCE.open("rb") as file:
+        with path.open("rb") as file:
             fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
-    except (FileNotFoundError, BlockingIOError):
-        return False
-    return True
+    except BlockingIOError:
+        return True
+    except FileNotFoundError:
+        pass
+    return False
