@@ -2,19 +2,20 @@
 # Builds the image, on a stand-in base if none can be pulled. It is quick if nothing has changed.
 set -euo pipefail
 cd "$(dirname "$0")/.."
+. docker/patience.sh
 image=${ANTBP_IMAGE:-antbp}
 
-fail() { echo "error: $*" >&2; exit 2; }
-here() { docker image inspect "$1" >/dev/null 2>&1; }
+here() { within "$brief" docker image inspect "$1" >/dev/null 2>&1; }
 
 command -v docker >/dev/null || fail "Docker is not installed. Install it, or use \`make run\`."
-docker version >/dev/null 2>&1 || fail "no Docker daemon answers. Start Docker, or set DOCKER_HOST."
+within "$brief" docker version >/dev/null 2>&1 ||
+  fail "no Docker daemon answers. Start Docker, or set DOCKER_HOST."
 
 base=${BASE_IMAGE:-debian:bookworm-slim}
 if [ -z "${BASE_IMAGE:-}" ] && ! here "$base"; then
   if here antbp-stand-in; then
     base=antbp-stand-in
-  elif ! docker pull --quiet "$base" >/dev/null 2>&1; then
+  elif ! within "$patience" docker pull --quiet "$base" >/dev/null 2>&1; then
     echo "$base cannot be pulled" >&2
     base=antbp-stand-in
     docker/stand-in.sh "$base"
@@ -22,8 +23,8 @@ if [ -z "${BASE_IMAGE:-}" ] && ! here "$base"; then
 fi
 
 here "$image" || echo "building the image $image, which takes a minute or two the first time" >&2
-if ! output=$(docker build --force-rm --file docker/Dockerfile --build-arg "BASE_IMAGE=$base" \
-  --tag "$image" . 2>&1); then
+if ! output=$(within $((3 * patience)) docker build --force-rm --file docker/Dockerfile \
+  --build-arg "BASE_IMAGE=$base" --tag "$image" . 2>&1); then
   tail -n 30 <<<"$output" >&2
   fail "the image did not build on $base. It needs Debian 12 or later, and both apt and pip online."
 fi

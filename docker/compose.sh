@@ -2,13 +2,14 @@
 # `make compose`: one run under either version of Compose. It exits with the run's status.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-
-fail() { echo "error: $*" >&2; exit 2; }
+. docker/patience.sh
 
 # Compose reports on every container, which is worth reading only if it fails.
 quietly() {
-  local output
-  output=$("${compose[@]}" "$@" 2>&1) || { tail -n 20 <<<"$output" >&2; return 1; }
+  local output status=0
+  output=$(within "$patience" "${compose[@]}" "$@" 2>&1) || status=$?
+  ((status == 0)) || tail -n 20 <<<"$output" >&2
+  return $status
 }
 
 [[ ${NODES:-1} =~ ^[1-9][0-9]{0,3}$ ]] ||
@@ -28,27 +29,43 @@ else
 fi
 docker/build.sh
 
-[ -z "$("${compose[@]}" ps --services --filter status=running)" ] ||
+running=$(within "$brief" "${compose[@]}" ps --services --filter status=running)
+[ -z "$running" ] ||
   fail "a run is going on here. End it with \`${compose[*]} down\`, or set COMPOSE_PROJECT_NAME."
 quietly down # the last run's containers, whose output would be shown again
 
 # The containers are stopped and kept, so that `docker compose logs node` still answers.
+follower='' stuck=''
 finish() {
   trap '' INT TERM HUP
-  quietly stop
-  wait
+  [ -n "$stuck" ] || quietly stop || true
+  for _ in {1..50}; do # it has the last words to print, but may miss the container's end
+    kill -0 "$follower" 2>/dev/null || return 0
+    sleep 0.1
+  done
+  kill -KILL "$follower" 2>/dev/null || true
 }
 trap finish EXIT
 trap 'exit 130' INT TERM HUP
 
 echo "starting the containers" >&2
 quietly up --detach --no-build
-coordinator=$("${compose[@]}" ps --all --quiet coordinator)
-# In the background and deaf to Ctrl-C, so that the coordinator's last words are shown too.
-if command -v setsid >/dev/null; then
-  setsid --wait docker logs --follow "$coordinator" &
-else
-  docker logs --follow "$coordinator" &
-fi
-wait $!
-exit "$(docker wait "$coordinator")"
+coordinator=$(within "$brief" "${compose[@]}" ps --all --quiet coordinator)
+# In a process group of its own, deaf to Ctrl-C, so that the coordinator's last words are shown too.
+set -m
+docker logs --follow "$coordinator" </dev/null &
+follower=$!
+set +m
+disown
+
+# A run may take any time, for as long as Docker answers that it is running.
+while :; do
+  for _ in {1..25}; do
+    kill -0 "$follower" 2>/dev/null || break
+    sleep 0.2
+  done
+  state=$(within "$brief" docker inspect --format '{{.State.Running}} {{.State.ExitCode}}' \
+    "$coordinator") || { stuck=yes; exit 1; }
+  [ "${state% *}" = true ] || exit "${state#* }"
+  sleep 0.2
+done
