@@ -3,12 +3,13 @@
 from argparse import ArgumentParser
 from functools import partial
 
-from benchmarks import agents, commit, containers, inputs, scale, snapshots, studies, viewing
+from benchmarks import agents, commit, containers, inputs, scale, snapshots, studies, up, viewing
 
 SECTIONS = {
     "slot": agents.slot,
     "logs": agents.logs,
     "harder": agents.harder_slots,
+    "clients": agents.clients,
     "snapshots": snapshots.snapshots,
     "scale": scale.scale,
     "inputs": inputs.inputs,
@@ -27,12 +28,13 @@ if options.against:
     tree = commit.check_out(options.against)
     sections = {
         "engines": partial(commit.engines, tree),
+        "up": partial(up.up, tree),
         **{name: partial(commit.section, name, tree) for name in SECTIONS},
     }
 if unknown := set(options.sections) - sections.keys():
     raise SystemExit(
         f"there is no section {unknown.pop()}. Choose from {', '.join(SECTIONS)}, "
-        "or with AGAINST=COMMIT also engines."
+        "or with AGAINST=COMMIT also engines or up."
     )
 measured = f"÷ `{options.against}`" if options.against else "measured"
 print(f"| work | {measured} | target | detail |\n|---|---|---|---|")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cache
-from statistics import mean
+from statistics import mean, median
 
 from benchmarks import floor
 from benchmarks.runs import Run, run, timed
@@ -11,6 +11,8 @@ from coordinator.scenario.loading import load_scenario
 from coordinator.world.world import World
 
 SHORT = {"slots": 100, "routing__virtual_steps": 100}
+MEDIUM = {"slots": 250, "routing__virtual_steps": 250}
+CLIENT_PAIRS = 7
 YARDSTICK_UNICASTS = 325  # beside 100 broadcasts to 650 listeners
 FLOOR_SLOTS = 300  # before the run, and as many after it
 
@@ -66,6 +68,25 @@ def logs() -> Iterator[Row]:
         1,
     )
     yield Row("`audit` of the default run", timed("audit", folder), " s", 60)
+
+
+def clients() -> Iterator[Row]:
+    """`--client lean` differs from the default only in the coordinator's client."""
+    shares = []
+    for turn in range(CLIENT_PAIRS):
+        order = ([], ["--client=lean"])[:: 1 if turn % 2 else -1]
+        runs = {bool(flags): run(*flags, **MEDIUM) for flags in order}
+        shares.append(runs[False].seconds / runs[True].seconds)
+    detail = (
+        f"{CLIENT_PAIRS} pairs, from {min(shares):.2f} to {max(shares):.2f}; its CPU time "
+        f"{runs[False].own_cpu:.2f} against {runs[True].own_cpu:.2f} s of {runs[True].all_cpu:.0f}"
+    )
+    yield Row(
+        "a run with the coordinator on aiomqtt, against lean", median(shares), "×", 1.05, detail
+    )
+    standard, plain = run("--client=aiomqtt", **SHORT), short_run()
+    assert standard.summary["digest"] == plain.summary["digest"]
+    yield ratio("a slot with the agents on aiomqtt, against lean", standard.slot, plain.slot, None)
 
 
 def harder_slots() -> Iterator[Row]:

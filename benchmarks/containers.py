@@ -26,11 +26,16 @@ def containers() -> Iterator[Row]:
     assert composed.summary["digest"] == plain.summary["digest"]
     beside = f"{plain.summary['timings']['startup']:.1f} s as processes"
     yield Row(f"{NODES} containers ready, from `make compose`", ready, " s", None, beside)
-    yield ratio("a slot in containers, against processes", composed.slot, plain.slot, None)
+    yield ratio("a slot in containers, against processes", composed.slot, plain.slot, 1.8)
     beside = f"{plain.seconds:.0f} s as processes"
     yield Row("a short run in containers, start to end", composed.seconds, " s", None, beside)
     beside = f"PSS, with Docker's shims; {plain.all_memory / 1e6:.0f} MB as processes"
     yield Row(f"memory of {NODES} containers", composed.all_memory / 1e6, " MB", None, beside)
+
+
+def compose_command() -> list[str]:
+    newer = subprocess.run(["docker", "compose", "version"], capture_output=True)
+    return ["docker-compose"] if newer.returncode else ["docker", "compose"]
 
 
 def _compose() -> tuple[Run, float]:
@@ -62,9 +67,7 @@ def _compose() -> tuple[Run, float]:
         seconds = time.time() - start
         summary = json.loads((folder / "summary.json").read_text())
     finally:
-        newer = subprocess.run(["docker", "compose", "version"], capture_output=True)
-        compose = ["docker-compose"] if newer.returncode else ["docker", "compose"]
-        down = [*compose, "down", "--volumes"]
+        down = [*compose_command(), "down", "--volumes"]
         subprocess.run(down, cwd=ROOT, env=environment, capture_output=True)
         shutil.rmtree(folder, ignore_errors=True)
     ready = summary["started"] + summary["timings"]["startup"] - start
