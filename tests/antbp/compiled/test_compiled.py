@@ -1,6 +1,7 @@
 """The kernels and the agents share no logic, so each checks the other."""
 
 import os
+import subprocess
 import sys
 
 import numpy as np
@@ -99,6 +100,28 @@ def test_it_says_compiling_the_first_time_only(tmp_path):
     fresh = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     assert "compiling" in cli("run", "small", "--engine", "compiled", env=fresh).stderr
     assert "compiling" not in cli("run", "small", "--engine", "compiled", env=fresh).stderr
+
+
+def test_a_spoilt_file_in_the_cache_is_compiled_again(tmp_path):
+    (tmp_path / "tiny.py").write_text(
+        "from antbp.compiled.kernel import announce_compiling, kernel\n"
+        "double = kernel(lambda x: 2 * x)\n"
+        "with announce_compiling(print):\n"
+        "    print(double(21))\n"
+    )
+
+    def compiles():
+        environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        said = subprocess.check_output([sys.executable, "tiny.py"], env=environment, text=True)
+        assert said.endswith("42\n")
+        return "compiling" in said
+
+    assert compiles()
+    for kind in ("nbi", "nbc"):
+        (file,) = tmp_path.glob(f"cache/**/*.{kind}")
+        file.write_bytes(b"")
+        assert compiles()
+    assert not compiles()
 
 
 @pytest.mark.long

@@ -2,8 +2,11 @@
 
 import json
 import os
+import re
 import secrets
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -79,7 +82,20 @@ def test_up_gives_the_digest_of_memory_and_a_second_up_a_new_run(project, nodes)
     variables = {"ANTBP_SCENARIO": "small", "ANTBP_ARGS": "--seed 23"}
     digest = digest_in_memory(nodes, seed=23)
     for _ in range(2):
-        assert digest in project.compose("up", f"--scale=node={nodes}", **variables)
+        said = project.run(
+            "sh",
+            "-c",
+            '"$@" 2>&1',
+            "sh",
+            *project.command,
+            "up",
+            f"--scale=node={nodes}",
+            **variables,
+        ).stdout
+        before, _, after = said.partition("delivery ratio")
+        assert digest in after
+        assert not re.search(r"node[_-]\d", after)
+        assert not re.search("waiting for|warning", before, re.IGNORECASE)
         assert not labelled(project.label)
     first, second = map(summary_of, project.runs())
     assert first["run"] != second["run"]
@@ -137,6 +153,14 @@ def test_no_root_no_secret_on_show_and_a_broker_that_may_restart(project):
     def password():
         return shell("docker", "exec", broker, "cat", "/run/antbp/password").stdout
 
+    for node in project.containers("node"):
+        assert shell("docker", "exec", node, "ls", "/sys/class/net").stdout.split() == ["lo"]
+        loaded = shell(
+            "docker", "exec", node, "sh", "-c", "cat /proc/[0-9]*/maps", status=None
+        ).stdout
+        assert "/run/antbp/runtime/python3" in loaded
+        assert not re.search("numpy|scipy|aiohttp|pydantic", loaded)
+
     secret, shown = password(), shell("docker", "inspect", *containers).stdout
     assert len(secret) >= 24
     published = [c["HostConfig"]["PortBindings"] or {} for c in json.loads(shown)]
@@ -153,6 +177,60 @@ def test_no_root_no_secret_on_show_and_a_broker_that_may_restart(project):
     assert secret not in shown + project.compose("logs")
     files = [path for path in project.runs()[0].rglob("*") if path.is_file()]
     assert not any(secret.encode() in path.read_bytes() for path in files)
+
+
+def test_slow_nodes_are_counted_and_a_stale_image_is_named(project):
+    base = (project.folder / "docker-compose.yml").read_text()
+    agent = " ".join(re.search(r"python3 -m node_agent.*\n.*", base)[0].split())
+    slow = f"mkdir /work/runs/first || sleep 12; exec {agent}"
+    override = {"services": {"node": {"command": ["sh", "-c", slow]}}}
+    (project.folder / "docker-compose.override.yml").write_text(json.dumps(override))
+    (project.folder / "runs").mkdir()
+    (project.folder / "runs").chmod(0o777)
+    with (project.folder / "coordinator/errors.py").open("a") as file:
+        file.write("PULLED = True\n")
+    said = project.compose("up", "--scale=node=3", ANTBP_SCENARIO="small")
+    assert digest_in_memory(3) in said
+    assert "the image is older than the checkout" in said
+    assert "--build" in summary_of(project.runs()[0])["warnings"][0]
+
+
+def test_under_rootless_docker_the_owner_keeps_the_runs(tmp_path):
+    """There the checkout's owner is root in a user namespace, and 10001 is a stranger."""
+    need(os.getuid() == 0, "root, to make a user namespace of many users")
+    os.mkdir("runs")
+    os.chown("runs", 110001, 110001)  # as an earlier image left it
+    os.chown(tmp_path, OWNER, OWNER)
+    program = (
+        "import os, sys; from pathlib import Path; from antbp.compose.identity import become_owner\n"
+        "import ctypes; ctypes.CDLL(None).unshare(0x10000000); print(flush=True); input()\n"
+        "os.setgid(0); os.setuid(0); become_owner(Path(), Path('runs')); os.mkdir('runs/new')\n"
+        "print(Path('/proc/self/status').read_text())"
+    )
+    with subprocess.Popen(
+        [sys.executable, "-c", program], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    ) as inside:
+        inside.stdout.readline()
+        for name in ("uid_map", "gid_map"):
+            Path(f"/proc/{inside.pid}/{name}").write_text(f"0 {OWNER} 1\n1 100001 65535\n")
+        assert re.search(r"CapPrm:\s0+\n", inside.communicate("\n")[0])
+    assert {os.stat(path).st_uid for path in ("runs", "runs/new")} == {OWNER}
+
+
+@pytest.mark.parametrize("hanging", ["version", "up", "inspect --format"])
+def test_make_compose_gives_up_on_a_docker_that_does_not_answer(source, hanging):
+    Path("docker").write_text(
+        f'#!/bin/sh\ncase "$*" in "{hanging}"*|"compose {hanging} "*|logs*) exec sleep 100;; esac\n'
+    )
+    Path("docker").chmod(0o755)
+    environment = {
+        **os.environ,
+        "PATH": f"{Path.cwd()}:{os.environ['PATH']}",
+        "DOCKER_PATIENCE": "1",
+    }
+    done = shell(source / "docker/compose.sh", status=None, env=environment, timeout=60)
+    assert done.returncode
+    assert "Docker gave no answer" in done.stderr
 
 
 @pytest.mark.long

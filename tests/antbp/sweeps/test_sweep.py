@@ -7,7 +7,6 @@ import shutil
 import signal
 import subprocess
 import sys
-from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from statistics import mean, stdev
 
@@ -23,7 +22,8 @@ from antbp.sweeps.task import run_batch
 from antbp.sweeps.vary import as_text, parse_vary
 from coordinator.scenario.loading import load_scenario, parse_settings
 from node_agent.traits import LineStyle
-from tests.support import alive, background, cli, free_port, line, refusal, rows_of, wait_for
+from tests.clusters import dask_cluster
+from tests.support import alive, background, cli, line, refusal, rows_of, wait_for
 
 SCENARIO = "slots = 40\ntopology.nodes = 8\nrouting.virtual_steps = 20\ntraffic.bursty_share = 0\n"
 SCHEMES = """
@@ -171,32 +171,9 @@ def test_results_that_die_with_their_worker_are_worked_out_again(scenario, monke
     assert [row["digest"] for row in result.runs] == [antbp.run(scenario, engine="memory").digest]
 
 
-@contextmanager
-def dask_cluster(workers):
-    port, pages = free_port(), ["--no-dashboard", "--dashboard-address=127.0.0.1:0"]
-    address = f"tcp://127.0.0.1:{port}"
-    worker = ["worker", address, "--nthreads=1", "--no-nanny"]
-    with ExitStack() as stack:
-        processes = []
-        for number, role in enumerate((["scheduler", f"--port={port}"], *[worker] * workers)):
-            os.mkdir(f"host-{number}")
-            log = stack.enter_context(open(f"host-{number}.log", "w"))
-            process = subprocess.Popen(
-                [sys.executable, "-m", "dask", *role, "--host=127.0.0.1", *pages],
-                cwd=f"host-{number}",
-                stderr=log,
-            )
-            stack.callback(process.wait)
-            stack.callback(process.kill)
-            processes.append(process)
-        wait_for(lambda: address in Path("host-0.log").read_text())
-        wait_for(lambda: Path("host-0.log").read_text().count("Register worker") == workers)
-        yield address, processes[0]
-
-
 @pytest.mark.long
 def test_another_cluster_gives_the_calm_rows(scenario, calm):
-    with dask_cluster(workers=2) as (address, _):
+    with dask_cluster(workers=2) as (address, *_):
         cli("sweep", scenario, *FLAGS, "--out=far", "--scheduler", address)
     assert untimed("far") == untimed(calm)
 
