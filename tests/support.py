@@ -148,8 +148,9 @@ class Mosquitto:
         self.process.wait()
 
     def _listening(self):
-        with socket.socket() as probe:
-            return probe.connect_ex(("127.0.0.1", self.port)) == 0
+        sockets = psutil.Process(self.process.pid).net_connections()
+        ports = {each.laddr.port for each in sockets if each.status == psutil.CONN_LISTEN}
+        return len(ports) == self.config.read_text().count("listener ")
 
     def __enter__(self):
         self.start()

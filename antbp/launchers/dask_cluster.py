@@ -1,5 +1,6 @@
 """`--launcher dask`: agents on the workers of a Dask cluster, which carries none of their messages."""
 
+import asyncio
 import re
 import threading
 import time
@@ -182,6 +183,16 @@ class _Worker:
 
     def _call(self, function: Callable[..., Any], *arguments: object) -> Any:
         async def call() -> Any:
-            return await self._client.run(function, *arguments, workers=[self.name])
+            """Dask would keep trying a worker that it knows to have gone."""
+            asked = asyncio.ensure_future(
+                self._client.run(function, *arguments, workers=[self.name])
+            )
+            try:
+                while not (await asyncio.wait([asked], timeout=1))[0]:
+                    if not await self._client.nthreads([self.name]):
+                        raise ConnectionError("it has left the cluster")
+                return asked.result()
+            finally:
+                asked.cancel()
 
         return self._client.sync(call, callback_timeout=_ANSWER)[self.name]
