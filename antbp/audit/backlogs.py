@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from antbp.audit.facts import Link, LinkMap, RoundFacts, Violation
 from antbp.audit.packets import Item, PacketReplay
-from coordinator.arrays import Floats
+from coordinator.arrays import Floats, searchable
 from coordinator.scenario.schema import Routing
 from coordinator.world.network_state import NetworkState
 from node_agent.wire.messages import Message
@@ -22,12 +22,10 @@ def shortest_paths(state: NetworkState) -> Distances:
     destinations, links, count = sorted(state.destinations), state.neighbours, len(state.nodes)
     if not destinations:
         return [], {}
-    places = (
-        links.peers.astype(np.int32),
-        links.starts.astype(np.int32),
-    )  # SciPy 1.14 takes no other
-    graph = csr_array((state.lengths[links.pair].astype(float), *places), (count, count))
-    table = dijkstra(graph, indices=state.index(np.array(destinations))).T
+    graph = csr_array(
+        (state.lengths[links.pair].astype(float), links.peers, links.starts), (count, count)
+    )
+    table = dijkstra(searchable(graph), indices=state.index(np.array(destinations))).T
     return destinations, dict(
         zip(state.nodes.tolist(), np.where(np.isinf(table), np.nan, table), strict=True)
     )

@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from antbp.compiled.kernel import kernel
-from coordinator.arrays import Floats, Ints
+from coordinator.arrays import Floats, Ints, searchable
 from coordinator.world.network_state import Adjacency, NetworkState
 
 
@@ -51,9 +51,10 @@ def distances_on(graph: Graph, columns: Ints) -> Floats:
     count = len(graph.starts) - 1
     table = np.full((count, len(graph.sinks)), np.nan)
     if len(columns):
-        places = graph.receivers.astype(np.int32), graph.starts.astype(np.int32)  # for SciPy 1.14
-        lengths = csr_array((graph.lengths.astype(float), *places), (count, count))
-        table[:, columns] = dijkstra(lengths, indices=graph.sinks[columns]).T
+        lengths = csr_array(
+            (graph.lengths.astype(float), graph.receivers, graph.starts), (count, count)
+        )
+        table[:, columns] = dijkstra(searchable(lengths), indices=graph.sinks[columns]).T
     table[np.isinf(table)] = np.nan
     return table
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import shortest_path
 
-from coordinator.arrays import Floats, Ints
+from coordinator.arrays import Floats, Ints, searchable
 from coordinator.world.geometry import components
 from coordinator.world.network_state import NetworkState
 from coordinator.world.world import World
@@ -99,7 +99,8 @@ def _shape(count: int, pairs: Ints) -> Floats:
         return _spiral(count)
     graph = coo_array((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), (count, count)).tocsr()
     pivots = np.unique(np.linspace(0, count - 1, _PIVOTS).astype(int))
-    squares = shortest_path(graph, directed=False, unweighted=True, indices=pivots).T ** 2
+    hops = shortest_path(searchable(graph), directed=False, unweighted=True, indices=pivots)
+    squares = hops.T**2
     squares -= squares.mean(axis=0)
     axes, strengths, _ = np.linalg.svd(squares - squares.mean(axis=1)[:, None], full_matrices=False)
     shape: Floats = axes[:, :2] * np.sqrt(strengths[:2])
