@@ -10,11 +10,12 @@ import mqtt5
 from tests.support import Mosquitto
 
 CONNECT, PUBLISH, SUBSCRIBE = 1, 3, 8
+SILENCE = object()  # it neither answers nor hangs up
 
 
 class FussyBroker:
     """
-    `older`: what it answers to MQTT 5 before it hangs up, as a broker of 3.1.1.
+    `older`: what it answers to MQTT 5 before it hangs up, as a broker of 3.1.1; or SILENCE.
     `subscriptions`: the most that a connection may have.
     `expel`: gives a reason code for a PUBLISH packet that earns a DISCONNECT.
     `busy`: a reason code for every CONNACK.
@@ -72,6 +73,8 @@ class FussyBroker:
                 if kind == CONNECT and self.busy:
                     answer(bytes([0x20, 3, 0, self.busy, 0]))
                     break
+                if kind == CONNECT and body[6] == 5 and self.older is SILENCE:
+                    continue
                 if kind == CONNECT and body[6] == 5 and self.older is not None:
                     answer(self.older)
                     break

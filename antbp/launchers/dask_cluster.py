@@ -34,6 +34,7 @@ class DaskCluster(Launcher):
         super().__init__(job)
         self._client: Any = None
         self._workers: list[_Worker] = []
+        self._scheduler_lost = False
 
     @contextmanager
     def broker(self) -> Iterator[Address]:
@@ -63,6 +64,7 @@ class DaskCluster(Launcher):
         self._on_each(lambda worker: worker.start(job.recorder.log_folder))
 
     def check(self) -> None:
+        self._watch_scheduler()
         for worker in self._workers:
             if worker.failure:
                 raise worker.failure
@@ -81,11 +83,21 @@ class DaskCluster(Launcher):
 
     def stop(self) -> None:
         self._on_each(_Worker.stop)
+        self._watch_scheduler()
         for worker in self._workers:
             if worker.cut_short and self.job.options.logs != "none":
                 self.job.recorder.warn(
                     f"the worker {worker.name} was lost, so the logs of its nodes may lack their end."
                 )
+
+    def _watch_scheduler(self) -> None:
+        """Only a warning: if it is just we who are cut off from it, the agents carry on."""
+        if self._workers and self._client.status != "running" and not self._scheduler_lost:
+            self._scheduler_lost = True
+            self.job.recorder.warn(
+                f"the Dask scheduler at {self.job.options.scheduler} was lost. If it has ended, "
+                "its workers end too, and their agents with them: start the cluster again."
+            )
 
     def _on_each(self, action: Callable[["_Worker"], None]) -> None:
         with ThreadPoolExecutor(32) as threads:

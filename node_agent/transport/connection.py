@@ -24,6 +24,7 @@ class Connection(ABC):
     ) -> None:
         self._address, self._client_id = address, client_id
         self._endpoint, self._stepped = endpoint, stepped
+        self.reached = False  # there is a socket, on which we can ask to be let in
         self.accepted = asyncio.Event()
         self.ended = asyncio.Event()  # it is closed, or of no more use
         self.error: BaseException | None = None

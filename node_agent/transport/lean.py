@@ -29,6 +29,7 @@ class LeanConnection(Connection, asyncio.Protocol):
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport, self._lost = cast(asyncio.Transport, transport), asyncio.Event()
+        self.reached = True
         will, password = None, self._address.password
         if self._endpoint.will:
             topic, payload = self._endpoint.will

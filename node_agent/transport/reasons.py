@@ -63,6 +63,10 @@ class NotUnderstood(BrokerError):
     """The broker may speak another version of MQTT."""
 
 
+class Unanswered(Unreachable, NotUnderstood):
+    """It took the connection and said nothing: it hangs, or waits for more of what it misread."""
+
+
 class Expelled(BrokerError):
     """The broker ended a connection for something that the client did, and may do again."""
 

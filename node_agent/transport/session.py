@@ -13,7 +13,7 @@ from node_agent.transport.awake import AwakeClock
 from node_agent.transport.connection import Connection
 from node_agent.transport.endpoint import LONGEST_PAUSE, Endpoint
 from node_agent.transport.lean import LeanConnection
-from node_agent.transport.reasons import Expelled, NotUnderstood, Refused, Unreachable
+from node_agent.transport.reasons import Expelled, NotUnderstood, Refused, Unanswered, Unreachable
 
 CLIENTS = ("lean", "aiomqtt")
 ATTEMPT = 8.0  # seconds for one attempt to connect
@@ -183,6 +183,8 @@ class Session:
             if not connection.accepted.is_set():
                 raise connection.error or reasons.hung_up()
         except OSError as error:
+            if isinstance(error, TimeoutError) and connection.reached:
+                raise Unanswered("it does not answer") from None
             raise _translated(error) from None
         finally:
             if not connection.accepted.is_set():
@@ -192,8 +194,8 @@ class Session:
         cure = ""
         if isinstance(error, Unreachable):
             cure = ". Check that it is running at that address"
-        elif isinstance(error, NotUnderstood) and self._client == "lean":
-            cure = ". For MQTT 3.1.1, leave out --client lean"
+        if isinstance(error, NotUnderstood) and self._client == "lean":
+            cure += ". For MQTT 3.1.1, leave out --client lean"
         return type(error)(f"cannot use the broker at {self._address.url}: {error}{cure}.")
 
 

@@ -197,6 +197,7 @@ class _Client(aiomqtt.Client):
         """Runs in the thread that connects, which may outlast our patience."""
         if self._abandoned:
             raise ConnectionAbortedError
+        self._connection.reached = True
         plain = getattr(sock, "_socket", sock)  # from within paho's WebSocket
         if plain.family != socket.AF_UNIX:
             plain.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

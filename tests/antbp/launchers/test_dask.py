@@ -68,6 +68,18 @@ def test_a_lost_workers_nodes_leave():
     assert "audit passed" in cli("audit", "run").stdout
 
 
+def test_a_lost_scheduler_is_named():
+    with Mosquitto() as broker, dask_cluster(workers=1) as (address, scheduler, _):
+        flags = ["--launcher=dask", f"--scheduler={address}", f"--broker={broker.url}"]
+        with background("run", "small", *flags, "--pace=0.3", "--timeout=2", "--out=run") as run:
+            wait_for(lambda: summary_of("run")["slots_done"])
+            scheduler.kill()
+            said = run.communicate(timeout=90)[1]
+    assert run.returncode == 1
+    assert said.count(f"the Dask scheduler at {address} was lost") == 1
+    assert "Traceback" not in said
+
+
 @pytest.mark.parametrize(
     ("flags", "message"),
     [

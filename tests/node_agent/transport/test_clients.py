@@ -15,7 +15,7 @@ from node_agent.transport.endpoint import Endpoint
 from node_agent.transport.session import Session
 from node_agent.wire.codec import publication
 from node_agent.wire.messages import PROBE
-from tests.fussy_broker import FussyBroker
+from tests.fussy_broker import SILENCE, FussyBroker
 from tests.support import Mosquitto, free_port
 
 both_clients = pytest.mark.parametrize("client", ["lean", "aiomqtt"])
@@ -151,6 +151,15 @@ async def test_a_refused_subscription_ends_it_with_the_reason(client):
         async with talking(broker.url, client, "a", "b") as talker:
             with pytest.raises(BrokerError, match=r"subscription \(0x97, quota exceeded\)"):
                 await asyncio.wait_for(talker.running, 20)
+
+
+@pytest.mark.parametrize("client", [None, "aiomqtt"])
+async def test_a_broker_that_leaves_mqtt_5_unanswered_is_asked_in_3_1_1(client, monkeypatch):
+    monkeypatch.setattr("node_agent.transport.session.ATTEMPT", 2)
+    with FussyBroker(older=SILENCE) as broker:
+        async with talking(broker.url, client, "a") as talker:
+            await talker.settle()
+        assert broker.versions == {4}
 
 
 async def test_the_lean_client_says_what_it_cannot_speak():
