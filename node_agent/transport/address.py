@@ -92,7 +92,7 @@ class Address:
 
 def _fault(error: OSError) -> str:
     if isinstance(error, ssl.SSLError):
-        return (error.reason or "it is not in PEM form").lower().replace("_", " ")
+        return error.reason.lower().replace("_", " ") if error.reason else "it is not in PEM form"
     return str(error.strerror)
 
 
