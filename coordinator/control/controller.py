@@ -120,6 +120,7 @@ class Controller(Endpoint):
 
     def connected(self) -> None:
         self.membership.reset_silence()
+        self.pace.restart()
         self._next_beat = 0.0
 
     def turned_away(self, reason: str) -> None:

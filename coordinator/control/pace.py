@@ -16,7 +16,7 @@ class Pace:
         self.restart()
 
     def restart(self) -> None:
-        """Count from the next slot, after a pause or a learning phase."""
+        """Count from the next slot, after a pause, a learning phase or a lost connection."""
         self._origin, self.lag = None, 0.0
 
     def due(self, slot: int, now: float) -> float:

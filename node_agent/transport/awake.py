@@ -16,6 +16,6 @@ class AwakeClock:
     def now(self) -> float:
         reading = self._source()
         if reading - self._last > GAP:
-            self._asleep += reading - self._last - 1  # a process that is only slow still ages
+            self._asleep += reading - self._last - 0.5  # a process that is only slow still ages
         self._last = reading
         return reading - self._asleep

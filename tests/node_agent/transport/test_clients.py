@@ -192,6 +192,6 @@ async def test_the_lean_client_lets_the_broker_hang_up_first():
         assert await hung_up is False
 
 
-def test_a_suspension_counts_as_one_second():
+def test_a_suspension_counts_as_half_a_second():
     clock = AwakeClock(iter([0, 1, 3, 113, 114]).__next__)
-    assert [clock.now() for _ in range(4)] == [1, 3, 4, 5]
+    assert [clock.now() for _ in range(4)] == [1, 3, 3.5, 4.5]
