@@ -11,7 +11,6 @@ from coordinator.scenario.loading import load_scenario
 from coordinator.world.world import World
 
 SHORT = {"slots": 100, "routing__virtual_steps": 100}
-MEDIUM = {"slots": 250, "routing__virtual_steps": 250}
 CLIENT_PAIRS = 7
 YARDSTICK_UNICASTS = 325  # beside 100 broadcasts to 650 listeners
 FLOOR_SLOTS = 300  # before the run, and as many after it
@@ -75,14 +74,18 @@ def clients() -> Iterator[Row]:
     shares = []
     for turn in range(CLIENT_PAIRS):
         order = ([], ["--client=lean"])[:: 1 if turn % 2 else -1]
-        runs = {bool(flags): run(*flags, **MEDIUM) for flags in order}
+        runs = {bool(flags): run(*flags) for flags in order}
         shares.append(runs[False].seconds / runs[True].seconds)
     detail = (
         f"{CLIENT_PAIRS} pairs, from {min(shares):.2f} to {max(shares):.2f}; its CPU time "
         f"{runs[False].own_cpu:.2f} against {runs[True].own_cpu:.2f} s of {runs[True].all_cpu:.0f}"
     )
     yield Row(
-        "a run with the coordinator on aiomqtt, against lean", median(shares), "×", 1.05, detail
+        "the default run with the coordinator on aiomqtt, against lean",
+        median(shares),
+        "×",
+        1.05,
+        detail,
     )
     standard, plain = run("--client=aiomqtt", **SHORT), short_run()
     assert standard.summary["digest"] == plain.summary["digest"]

@@ -20,7 +20,6 @@ from node_agent.transport import reasons
 from node_agent.transport.connection import KEEP_ALIVE, Connection
 from node_agent.wire.codec import PACKET_BYTES, Publication
 
-_BATCH = 64  # publications under way at once; aiomqtt's work for each grows with their number
 _SILENT = logging.Logger(__name__, logging.CRITICAL)  # every fault is reported in our own words
 
 
@@ -32,7 +31,6 @@ class StandardConnection(Connection):
 
     async def open(self, tls: ssl.SSLContext | None) -> None:
         self._tasks: set[asyncio.Task[None]] = set()
-        self._outgoing: asyncio.Queue[list[Publication]] = asyncio.Queue()
         self._client = _Client(self, self._settings(tls))
         try:
             await self._client.__aenter__()
@@ -43,8 +41,6 @@ class StandardConnection(Connection):
             if isinstance(cause, OSError):
                 raise cause from None
             self.abort()
-        else:
-            self._start(self._keep_publishing())
 
     def _settings(self, tls: ssl.SSLContext | None) -> dict[str, Any]:
         address, will = self._address, self._endpoint.will
@@ -119,15 +115,9 @@ class StandardConnection(Connection):
         self._start(self._client.unsubscribe(topic))
 
     def _publish(self, publications: list[Publication]) -> None:
-        for start in range(0, len(publications), _BATCH):
-            self._outgoing.put_nowait(publications[start : start + _BATCH])
-
-    async def _keep_publishing(self) -> None:
         assert self._client
-        while True:
-            batch = await self._outgoing.get()
-            await asyncio.gather(*[self._client.publish(*publication) for publication in batch])
-            self._outgoing.task_done()
+        for publication in publications:
+            self._client.post(*publication)
 
     def _ping(self) -> None:
         self._start(self._round_trip())
@@ -142,7 +132,6 @@ class StandardConnection(Connection):
         """paho hangs up at once, which may cost the broker what it has yet to read."""
         assert self._client
         with suppress(aiomqtt.MqttError):
-            await self._outgoing.join()
             await self._round_trip()
             await self._client.__aexit__(None, None, None)
 
@@ -179,8 +168,13 @@ class _Client(aiomqtt.Client):
         self._abandoned = False
         self.pending_calls_threshold = sys.maxsize
         self._client.disable_logger()
+        self._client.on_publish = None
         for future in (self._connected, self._disconnected):
             future.add_done_callback(self._settled)
+
+    def post(self, topic: str, payload: bytes) -> None:
+        """Queue a message. `publish` would wait to see it written, at several times the cost."""
+        self._client.publish(topic, payload)
 
     def hang_up(self) -> None:
         self._abandoned = True
