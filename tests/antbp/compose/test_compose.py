@@ -195,6 +195,14 @@ def test_slow_nodes_are_counted_and_a_stale_image_is_named(project):
     assert "--build" in summary_of(project.runs()[0])["warnings"][0]
 
 
+def test_a_checkout_that_only_root_may_enter(project):
+    need(os.getuid() == 0, "root, to own the checkout")
+    os.chown(project.folder, 0, 0)
+    project.run("chmod", "-R", "go=", ".")
+    assert digest_in_memory(3) in project.compose("up", "--scale=node=3", ANTBP_SCENARIO="small")
+    assert "audit passed" in cli("audit", project.runs()[0]).stdout
+
+
 def test_under_rootless_docker_the_owner_keeps_the_runs(tmp_path):
     """There the checkout's owner is root in a user namespace, and 10001 is a stranger."""
     need(os.getuid() == 0, "root, to make a user namespace of many users")
