@@ -32,7 +32,7 @@ def become_owner(checkout: Path, runs: Path) -> None:
 
 
 def _owner(checkout: os.stat_result, runs: os.stat_result) -> tuple[int, int]:
-    """If the host's root owns both folders, the image's user will do: root can delete any file."""
+    """If the host's root owns both folders, the image's user will do, provided that it may enter."""
     shut_out = not checkout.st_mode & stat.S_IXOTH and runs.st_uid in (0, USER)
     if checkout.st_uid == 0 and (shut_out or _is_rootless()):
         return 0, checkout.st_gid

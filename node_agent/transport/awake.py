@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable
 
 GAP = 5.0  # seconds between two readings that are taken for a suspension
+_COUNTED = 0.5  # seconds of each: a slow process still ages, but by less than a pace warns of
 
 
 class AwakeClock:
@@ -16,6 +17,6 @@ class AwakeClock:
     def now(self) -> float:
         reading = self._source()
         if reading - self._last > GAP:
-            self._asleep += reading - self._last - 0.5  # a process that is only slow still ages
+            self._asleep += reading - self._last - _COUNTED
         self._last = reading
         return reading - self._asleep

@@ -16,7 +16,7 @@ class LeanConnection(Connection, asyncio.Protocol):
     """Answers each batch of input with one write, since wake-ups cost more than anything else."""
 
     _transport: asyncio.Transport
-    _lost: asyncio.Event | None = None  # None until there is a socket
+    _lost: asyncio.Event
     _unread = b""
     _packet_id = 0
 
@@ -46,7 +46,6 @@ class LeanConnection(Connection, asyncio.Protocol):
         self._write(connect.write())
 
     def connection_lost(self, exc: Exception | None) -> None:
-        assert self._lost
         self._lost.set()
         self.abort(exc if isinstance(exc, ssl.SSLError) else None)
 
@@ -114,12 +113,11 @@ class LeanConnection(Connection, asyncio.Protocol):
         Were we to, its next write to us would fail, and it would send the will without having
         read our last messages.
         """
-        assert self._lost
         self._write(mqtt5.DisconnectPacket().write())
         await self._lost.wait()
 
     def _close(self) -> None:
-        if self._lost and not self._lost.is_set():
+        if self.reached and not self._lost.is_set():
             self._transport.abort()
 
     def _write(self, data: bytes) -> None:

@@ -183,9 +183,7 @@ class Session:
             if not connection.accepted.is_set():
                 raise connection.error or reasons.hung_up()
         except OSError as error:
-            if isinstance(error, TimeoutError) and connection.reached:
-                raise Unanswered("it does not answer") from None
-            raise _translated(error) from None
+            raise _translated(error, connection.reached) from None
         finally:
             if not connection.accepted.is_set():
                 connection.abort()
@@ -199,7 +197,7 @@ class Session:
         return type(error)(f"cannot use the broker at {self._address.url}: {error}{cure}.")
 
 
-def _translated(error: OSError) -> BrokerError:
+def _translated(error: OSError, reached: bool) -> BrokerError:
     if isinstance(error, ssl.SSLCertVerificationError):
         return Refused(
             f"its certificate failed the check ({error.verify_message}). "
@@ -216,7 +214,7 @@ def _translated(error: OSError) -> BrokerError:
     if isinstance(error, ssl.SSLError):
         return Unreachable("it does not speak TLS on that port")
     if isinstance(error, TimeoutError):
-        return Unreachable("it does not answer")
+        return (Unanswered if reached else Unreachable)("it does not answer")
     known = error.errno is not None and error.errno > 0
     return Unreachable(os.strerror(error.errno or 0) if known else str(error))
 

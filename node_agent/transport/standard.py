@@ -5,7 +5,6 @@ import logging
 import math
 import socket
 import ssl
-import sys
 from collections.abc import Callable, Coroutine, Sequence
 from contextlib import suppress
 from typing import Any
@@ -166,7 +165,6 @@ class _Client(aiomqtt.Client):
         super().__init__(**settings)
         self._connection = connection
         self._abandoned = False
-        self.pending_calls_threshold = sys.maxsize
         self._client.disable_logger()
         self._client.on_publish = None
         for future in (self._connected, self._disconnected):
