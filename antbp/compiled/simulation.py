@@ -153,6 +153,7 @@ class Simulation:
             ants,
             routing,
             scenario.channel,
+            scenario.corrections,
             scenario.traffic.process,
         )
 

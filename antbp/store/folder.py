@@ -137,6 +137,8 @@ class StoredRun:
         if not (self.path / SCENARIO).exists():
             raise InputError(f"{self.path} has no {SCENARIO}: its run has not begun.")
         scenario = load_scenario(self.path / SCENARIO)
+        if scenario.origin.predates_corrections:  # as it was run, and not as it would be replayed
+            scenario = scenario.uncorrected()
         return scenario.coming_from(replace(scenario.origin, recorded=True))
 
 

@@ -11,6 +11,7 @@ from typing import Any
 
 from coordinator.errors import InputError, nearest, quoted
 from coordinator.scenario import limits
+from coordinator.scenario.corrections import corrections_for_replay, stored_before_corrections
 from coordinator.scenario.origin import Key, Origin
 from coordinator.scenario.schema import PRESETS, Scenario
 from coordinator.scenario.text import read_bytes, read_text
@@ -34,6 +35,9 @@ def load_scenario(source: Source, overrides: Mapping[str, Any] | None = None) ->
     data, origin = _read(source)
     changes = {_key(name): value for name, value in (overrides or {}).items()}
     origin = replace(origin, overridden=frozenset(changes))
+    if stored_before_corrections(data):
+        data["corrections"] = corrections_for_replay(data)
+        origin = replace(origin, predates_corrections=True)
     topology = data.get("topology")
     other_network = {
         ("topology", "positions"),

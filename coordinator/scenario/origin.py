@@ -24,6 +24,7 @@ class Origin:
         default_factory=dict
     )  # their content, by the key that names each
     recorded: bool = False  # read from a run folder to be looked at, and not to be run
+    predates_corrections: bool = False  # stored by a release that had none
 
     def error(self, key: Key, problem: str) -> InputError:
         if self.is_overridden(key):

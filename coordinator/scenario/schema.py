@@ -18,6 +18,7 @@ from pydantic import (
 )
 
 from coordinator.scenario import limits
+from coordinator.scenario.corrections import CORRECTIONS, Correction
 from coordinator.scenario.origin import Origin
 
 T = TypeVar("T", int, float)
@@ -229,6 +230,7 @@ class Event(Table):
 class Scenario(Table):
     seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 1
     slots: Duration = 1000
+    corrections: tuple[Correction, ...] = CORRECTIONS
     topology: Topology = Topology()
     channel: Channel = Channel()
     traffic: Traffic = Traffic()
@@ -265,6 +267,10 @@ class Scenario(Table):
     @property
     def sized_by_agents(self) -> bool:
         return self.drawn and self.topology.nodes == "auto"
+
+    def uncorrected(self) -> Self:
+        """By the rules of the releases that had no `corrections`."""
+        return self.model_copy(update={"corrections": ()})
 
     def coming_from(self, origin: Origin) -> Self:
         self._origin = origin

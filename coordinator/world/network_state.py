@@ -50,6 +50,7 @@ class NetworkState:
     means: Floats
     interference: Ints  # sorted pairs of nodes with links, within the interference range
     flows: tuple[Flow, ...]
+    least_length: int = field(default=1, kw_only=True)
     # What events have laid over the layout.
     down: frozenset[Pair] = frozenset()
     up: frozenset[Pair] = frozenset()
@@ -82,8 +83,8 @@ class NetworkState:
         if not len(self.means):
             return np.empty(0, np.int64)
         average = math.fsum(self.means.tolist()) / len(self.means)
-        lengths: Ints = np.floor(average * self.means.max() / self.means + 0.5).astype(np.int64)
-        return lengths
+        lengths = np.floor(average * self.means.max() / self.means + 0.5).astype(np.int64)
+        return np.maximum(lengths, self.least_length)
 
     @cached_property
     def components(self) -> Ints:

@@ -10,7 +10,7 @@ import numpy as np
 from coordinator.arrays import Floats, Ints
 from coordinator.scenario.schema import Event, Scenario
 from coordinator.world.advice import advise
-from coordinator.world.channel import Rates, draw_rates
+from coordinator.world.channel import Rates, draw_rates, slow_links
 from coordinator.world.checks import check_keys, check_layout, check_load
 from coordinator.world.connectivity import Connectivity, too_dense
 from coordinator.world.draws import Purpose, fold
@@ -143,8 +143,9 @@ class World:
     def rates(self, state: NetworkState, slots: range, learning_at: int | None = None) -> Rates:
         """Of some slots, or of some steps of the learning phase at a slot."""
         purpose = (Purpose.RATE,) if learning_at is None else (Purpose.VIRTUAL_RATE, learning_at)
-        key = fold(self.root, *purpose)
-        return draw_rates(self.scenario.channel, key, state.links, state.means, slots)
+        key, channel = fold(self.root, *purpose), self.scenario.channel
+        slow = slow_links(channel, state.means) & ("slow-links" in self.scenario.corrections)
+        return draw_rates(channel, key, state.links, state.means, slots, slow)
 
     def arrivals(self, state: NetworkState) -> Arrivals:
         key = fold(self.root, Purpose.ARRIVAL)
@@ -161,8 +162,10 @@ class World:
         nodes, positions = self.layout.nodes, self.layout.positions
         links = self._connectivity.links(nodes, positions)
         interference = self._connectivity.interference(nodes, positions, links)
+        means = self._connectivity.means(links, {})
+        least = int("least-length" in self.scenario.corrections)
         state = NetworkState(
-            START, nodes, positions, links, self._connectivity.means(links, {}), interference, ()
+            START, nodes, positions, links, means, interference, (), least_length=least
         )
         if self.scenario.traffic.flows is None and self.scenario.traffic.file is None:
             return replace(
@@ -220,6 +223,7 @@ class World:
             frozenset(pending.joined),
             frozenset(pending.left),
             before.last_update,
+            least_length=before.least_length,
         )
         changed = before.changed or bool(state.joined) or not state.same_network(before)
         return replace(state, changed=changed and slot != START)
