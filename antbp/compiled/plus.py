@@ -27,13 +27,23 @@ from antbp.compiled.pool import (
 )
 from coordinator.arrays import Flags, Floats, Ints
 from coordinator.world.channel import Rates
+from coordinator.world.world import World
 
-MAX_WAIT, GIVE_UP, HORIZON = 50, 100, 1024
-WRITTEN_OFF, IDLE, SEEN = range(3)
+MAX_WAIT, GIVE_UP, HORIZON, RISES, FASTEST = 50, 100, 1024, 256, 100_000
+# Of a flow's account. TIMED is the sequence number after the packet being timed, or 0.
+WRITTEN_OFF, IDLE, SEEN, TIMED, TIMED_SINCE, TIMED_RECEIPT, LEAST, OPEN, DISTANCE = range(9)
+
+
+class Repair(NamedTuple):
+    wanted: Flags  # by column: the destination knows that it is one
+    highs: Floats  # by node and column: the greatest distance beyond the horizon
+    rises: Ints  # how often that has risen
+    most_rises: int
 
 
 class Pacing(NamedTuple):
     on: bool
+    scale_free: bool
     top_rate: int
     held: Ints  # a queue by flow
     accounts: Ints  # by flow
@@ -42,7 +52,7 @@ class Pacing(NamedTuple):
 
 
 @kernel
-def _repair(graph: Graph, distances: Floats, announced: Floats, wanted: Flags) -> bool:
+def _repair(graph: Graph, distances: Floats, announced: Floats, repair: Repair) -> bool:
     """One round of distance vector from what was announced. True if anything changed."""
     changed, row = False, np.empty(distances.shape[1])
     for i in range(len(distances)):
@@ -53,8 +63,13 @@ def _repair(graph: Graph, distances: Floats, announced: Floats, wanted: Flags) -
                 through = graph.lengths[arc] + announced[graph.receivers[arc], c]
                 row[c] = through if through < row[c] else row[c]
         for c in range(len(row)):
-            new = row[c] if row[c] <= HORIZON * longest else np.nan
-            new = 0.0 if graph.sinks[c] == i and wanted[c] else new
+            new = 0.0 if graph.sinks[c] == i and repair.wanted[c] else row[c]
+            if new > HORIZON * longest and new > repair.highs[i, c]:
+                if new < np.inf and repair.rises[i, c] < repair.most_rises:
+                    repair.highs[i, c] = new
+                    repair.rises[i, c] += 1
+                else:
+                    new = np.nan
             if new != distances[i, c] and not (np.isnan(new) and np.isnan(distances[i, c])):
                 distances[i, c], changed = new, True
     return changed
@@ -74,16 +89,55 @@ def hold(graph: Graph, pool: Pool, pacing: Pacing, arrivals: Ints) -> None:
 
 
 @kernel
-def _release(graph: Graph, pool: Pool, pacing: Pacing, undecided: Ints, distances: Floats) -> None:
+def _time_round_trip(account: Ints, distance: int, receipt: int, now: int) -> None:
+    if 2 * distance > 3 * account[DISTANCE] or 2 * account[DISTANCE] > 3 * distance:
+        account[TIMED] = account[LEAST] = account[OPEN] = 0
+        account[DISTANCE] = distance
+    if 0 < account[TIMED] <= receipt:
+        trip, account[TIMED] = now - account[TIMED_SINCE], 0
+        if account[LEAST]:
+            least = account[LEAST] = min(account[LEAST], trip)
+            account[OPEN] = max(2 * (receipt - account[TIMED_RECEIPT]) * least // trip, least)
+        else:
+            account[LEAST] = trip
+
+
+@kernel
+def _window(graph: Graph, pacing: Pacing, flow: int, distance: int, rates: Rates) -> int:
+    top, floor = pacing.top_rate, 0
+    if pacing.scale_free:
+        node, shortest, scale = graph.sources[flow], -1, 0
+        for arc in range(graph.starts[node], graph.starts[node + 1]):
+            if shortest < 0 or graph.lengths[arc] < shortest:
+                shortest = graph.lengths[arc]
+            scale = max(scale, rates[graph.links[arc]])
+        shortest = max(shortest, 1)
+        scale = max(scale, shortest)
+        top = min(max(top, scale // 3), 2 * scale, FASTEST)
+        floor = pacing.accounts[flow, OPEN] or distance // shortest * scale
+    away = max(distance, 1)
+    return max(2 + away // 6 + 160 * top**3 // away // away, floor)
+
+
+@kernel
+def _release(
+    graph: Graph,
+    pool: Pool,
+    pacing: Pacing,
+    undecided: Ints,
+    distances: Floats,
+    rates: Rates,
+    now: int,
+) -> None:
     packets, held, accounts = pool.packets, pacing.held, pacing.accounts
     for flow in range(len(graph.sources)):
         node = graph.sources[flow]
         distance = distances[node, graph.columns[flow]]
         if not held[flow, LENGTH] or np.isnan(distance):
             continue
-        away, receipt = max(int(distance), 1), pacing.receipts[node, flow]
-        window = 2 + away // 6 + 160 * pacing.top_rate**3 // away // away
-        in_flight = packets[held[flow, HEAD], SEQ] - receipt
+        first, receipt = packets[held[flow, HEAD], SEQ], pacing.receipts[node, flow]
+        _time_round_trip(accounts[flow], int(distance), receipt, now)
+        window, in_flight = _window(graph, pacing, flow, int(distance), rates), first - receipt
         stuck = (
             receipt == accounts[flow, SEEN] and in_flight - accounts[flow, WRITTEN_OFF] >= window
         )
@@ -93,7 +147,11 @@ def _release(graph: Graph, pool: Pool, pacing: Pacing, undecided: Ints, distance
         )
         if accounts[flow, IDLE] == GIVE_UP:
             accounts[flow, WRITTEN_OFF], accounts[flow, IDLE] = in_flight - window // 2, 0
-        for _ in range(min(held[flow, LENGTH], window - in_flight + accounts[flow, WRITTEN_OFF])):
+        count = min(held[flow, LENGTH], window - in_flight + accounts[flow, WRITTEN_OFF])
+        if count > 0 and not accounts[flow, TIMED]:
+            accounts[flow, TIMED], accounts[flow, TIMED_SINCE] = first + 1, now
+            accounts[flow, TIMED_RECEIPT] = receipt
+        for _ in range(count):
             push(packets, undecided, node, pop(packets, held, flow))
 
 
@@ -139,18 +197,18 @@ def _run(
     failed: Flags,
     first: int,
     pacing: Pacing,
-    wanted: Flags,
+    repair: Repair,
 ) -> None:
     nodes, unsettled = np.arange(len(distances)), len(announced) > 0
     unheld = np.zeros((len(arrivals), 0), np.int64) if pacing.on else arrivals
     for t in range(len(rates)):
-        unsettled = unsettled and _repair(graph, distances, announced, wanted)
+        unsettled = unsettled and _repair(graph, distances, announced, repair)
         if unsettled:
             splice(pool.packets, queues.undecided, nodes, queues.parked, nodes)
             splice(pool.packets, queues.parked, nodes, queues.undecided, nodes)
         if pacing.on:
             hold(graph, pool, pacing, arrivals[t])
-            _release(graph, pool, pacing, queues.undecided, distances)
+            _release(graph, pool, pacing, queues.undecided, distances, rates[t], first + t)
             _spread_receipts(graph, pacing)
         delivered = pool.counters[DELIVERED]
         one = rates[t : t + 1], unheld[t : t + 1], failed[t : t + 1], first + t
@@ -170,27 +228,30 @@ class PlusPlane(FifoPlane):
         distances: Floats,
         flows: int,
         rules: forwarding.Rules,
-        parts: tuple[str, ...],
-        top_rate: int,
+        world: World,
     ) -> None:
+        parts = world.scenario.routing.parts
+        scale_free = "scale-free-plus" in world.scenario.corrections
         super().__init__(
             graph, distances, flows, rules._replace(max_wait=MAX_WAIT * ("waiting" in parts))
         )
-        self.wanted = np.zeros(distances.shape[1], bool)  # the destinations that know they are
+        highs, rises = np.zeros(distances.shape), np.zeros(distances.shape, np.int64)
+        self.repair = Repair(np.zeros(distances.shape[1], bool), highs, rises, RISES * scale_free)
         self._repairs, paced = "repair" in parts, flows * ("pacing" in parts)
         receipts = np.full((len(distances), paced), -1)
         self._pacing = Pacing(
             paced > 0,
-            top_rate,
+            scale_free,
+            world.top_rate,
             new_queues(paced),
-            new_queues(paced),
+            np.zeros((paced, DISTANCE + 1), np.int64),
             receipts,
             receipts > 0,
         )
 
     def run(self, rates: Rates, arrivals: Ints, failed: Flags, first: int) -> None:
         self.pool = with_room(self.pool, int(arrivals.sum()))
-        _run(*self._state(), rates, arrivals, failed, first, self._pacing, self.wanted)
+        _run(*self._state(), rates, arrivals, failed, first, self._pacing, self.repair)
 
     def pause(self, arrivals: Ints, first: int) -> None:
         if not self._pacing.on:
@@ -208,6 +269,7 @@ class PlusPlane(FifoPlane):
         super().rewire(graph, left, epsilon, inherit)
         if self._repairs:
             self.announced[left] = np.nan
+            self.repair.highs[left] = self.repair.rises[left] = 0
         if self._pacing.on:
             flows = np.flatnonzero(np.isin(graph.sources, left))
             self._pacing.held[flows] = self._pacing.accounts[flows] = 0

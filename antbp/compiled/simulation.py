@@ -56,9 +56,7 @@ class Simulation:
         if self._traits.queue_per == "destination":
             self._plane = BackpressurePlane(graph, unknown, flows, self._routing, real=True)
         elif self._traits.takes_parts:
-            self._plane = PlusPlane(
-                graph, unknown, flows, self._rules(None), self._routing.parts, self._world.top_rate
-            )
+            self._plane = PlusPlane(graph, unknown, flows, self._rules(None), self._world)
         else:
             self._plane = FifoPlane(graph, unknown, flows, self._rules(None))
         self._learn(state, 0)
@@ -79,7 +77,7 @@ class Simulation:
     def _run_slots(self, state: NetworkState, start: int, stop: int) -> None:
         world, plane, arrivals = self._world, self._plane, self._world.arrivals(state)
         if isinstance(plane, PlusPlane):
-            plane.wanted = np.isin(self._destinations, list(state.destinations))
+            plane.repair.wanted[:] = np.isin(self._destinations, list(state.destinations))
         resume = start
         if state.last_update is not None and self._traits.pauses_at_updates():
             resume = min(max(state.last_update + self._routing.update_pause, start), stop)

@@ -14,7 +14,7 @@ from coordinator.world.world import World
 from node_agent.runtime.run_config import RunConfig
 from node_agent.schemes.base import Scheme
 from node_agent.schemes.loading import SchemeCode
-from node_agent.state.node import Settings
+from node_agent.state.node import SCALE_FREE, Settings
 
 
 def run_config_for(
@@ -24,6 +24,8 @@ def run_config_for(
     settings = Settings(
         world.draw_key, world.top_rate, *(getattr(routing, key) for key in Settings._fields[2:])
     )
+    if world.traits.takes_parts and "scale-free-plus" in world.scenario.corrections:
+        settings = settings._replace(parts=(*routing.parts, SCALE_FREE))
     return RunConfig(code.name, code.sources, code.installed, settings, logs, log_folder, direct)
 
 

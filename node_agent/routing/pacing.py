@@ -4,11 +4,12 @@ A receipt is the number of a flow's packets that have arrived. It travels back o
 the nodes that have carried the flow.
 """
 
-from node_agent.state.node import Node
+from node_agent.state.node import SCALE_FREE, Node
 from node_agent.state.queues import Fifo, Packet
 from node_agent.wire.messages import Arrival
 
 GIVE_UP = 100  # slots of a full window with no new receipt, after which packets are taken for lost
+FASTEST = 100_000  # packets a slot
 
 
 def window_for(distance: int, top_rate: int) -> int:
@@ -17,10 +18,43 @@ def window_for(distance: int, top_rate: int) -> int:
     return 2 + distance // 6 + 160 * top_rate**3 // distance**2
 
 
+def follow_rates(top_rate: int, own_scale: int) -> int:
+    """The top rate of the start, brought near to what the node's own links are like now."""
+    return min(max(top_rate, own_scale // 3), 2 * own_scale, FASTEST)
+
+
+class RoundTrips:
+    """Times one packet after another, to find the window that an uncongested path needs."""
+
+    def __init__(self, distance: int) -> None:
+        self._distance = distance
+        self._timed: tuple[int, int, int] | None = None  # its seq, and the slot and receipt then
+        self._least = 0  # slots; 0 before the first round trip
+        self.window = 0  # and 0 before the second
+
+    def hold_at(self, distance: int) -> bool:
+        """Whether the path is still about as long as the one that was timed."""
+        return 2 * distance <= 3 * self._distance and 2 * self._distance <= 3 * distance
+
+    def start(self, seq: int, now: int, receipt: int) -> None:
+        self._timed = self._timed or (seq, now, receipt)
+
+    def hear(self, receipt: int, now: int) -> None:
+        """Twice what arrives in the least round trip, so the window grows until trips double."""
+        if self._timed is None or receipt <= self._timed[0]:
+            return
+        (_, since, earlier), self._timed = self._timed, None
+        trip, first = now - since, not self._least
+        self._least = trip if first else min(self._least, trip)
+        if not first:
+            self.window = max(2 * (receipt - earlier) * self._least // trip, self._least)
+
+
 class Source:
     def __init__(self, destination: int, first: int) -> None:
         self.destination, self.next_seq = destination, first
         self.held = Fifo()
+        self.trips = RoundTrips(0)
         self._written_off = self._idle = self._seen = 0
 
     def release(self, window: int, receipt: int) -> list[Packet]:
@@ -50,16 +84,29 @@ class Pacing:
             Packet(flow, first + k, destination, now) for k in range(count)
         )
 
-    def release(self) -> dict[int, list[Packet]]:
-        distances, top_rate = self._node.distances, self._node.settings.top_rate
+    def release(self, rates: dict[int, int]) -> dict[int, list[Packet]]:
         released = {
-            flow: source.release(
-                window_for(distances[source.destination], top_rate), self._receipts[flow]
-            )
+            flow: self._release(source, self._receipts[flow], rates)
             for flow, source in sorted(self._sources.items())
-            if source.held.length and source.destination in distances
+            if source.held.length and source.destination in self._node.distances
         }
         return {flow: packets for flow, packets in released.items() if packets}
+
+    def _release(self, source: Source, receipt: int, rates: dict[int, int]) -> list[Packet]:
+        node = self._node
+        distance, top_rate = node.distances[source.destination], node.settings.top_rate
+        if SCALE_FREE not in node.settings.parts:
+            return source.release(window_for(distance, top_rate), receipt)
+        shortest = max(min(node.lengths.values(), default=1), 1)
+        own_scale = max([shortest, *rates.values()])
+        if not source.trips.hold_at(distance):
+            source.trips = RoundTrips(distance)
+        source.trips.hear(receipt, node.slot)
+        open_path = source.trips.window or distance // shortest * own_scale
+        window = max(window_for(distance, follow_rates(top_rate, own_scale)), open_path)
+        if packets := source.release(window, receipt):
+            source.trips.start(packets[0].seq, node.slot, receipt)
+        return packets
 
     def carry(self, flow: int, seq: int, arrived: bool) -> None:
         if arrived:  # a destination that joined late takes the earlier packets for gone

@@ -8,11 +8,12 @@ from node_agent.mac.mailbox import BySender, Link, Post
 from node_agent.mac.plane import Plane, WindowStats
 from node_agent.routing.forwarding import FifoPlane
 from node_agent.routing.pacing import Pacing
-from node_agent.routing.repair import hear_distances, repair_distances
+from node_agent.routing.repair import Highs, hear_distances, repair_distances
 from node_agent.schemes.ant_bp import AntBP
 from node_agent.state.queues import Packet
 from node_agent.traits import LineStyle
 from node_agent.wire.messages import NOTE, OUTLOOK, RELEASES, Arrival, Message
+from node_agent.wire.ticks import slot_of
 
 MAX_WAIT = 50  # slots of waiting that count
 
@@ -58,6 +59,7 @@ class PlusPlane(FifoPlane):
         self._pacing = Pacing(self.node)
         self._joined: dict[int, Batches] = {}  # by neighbour
         self._changes: dict[int, int | None] = {}
+        self._highs: Highs = {}
         self._settled_on: object = None  # the lengths that the distances are known to fit
 
     def admit(self, arrivals: list[Arrival], now: int) -> None:
@@ -68,15 +70,15 @@ class PlusPlane(FifoPlane):
         self.held += sum(count for *_, count in arrivals)
 
     def state(self, rates: dict[int, int], tick: int, post: Post) -> dict[int, float]:
-        self._changes = {}
+        self.node.slot, self._changes = slot_of(tick), {}
         if "repair" in self._parts and self._settled_on != (
             self.node.lengths,
             self.node.is_destination,
         ):
             self._settled_on = self.node.lengths, self.node.is_destination
-            self._changes = repair_distances(self.node)
+            self._changes = repair_distances(self.node, self._highs)
             self._wake |= bool(self._changes)
-        if released := self._pacing.release():
+        if released := self._pacing.release(rates):
             post(NOTE, RELEASES, tick, {flow: len(packets) for flow, packets in released.items()})
             self.undecided += [packet for packets in released.values() for packet in packets]
         return super().state(rates, tick, post)
@@ -126,4 +128,5 @@ class PlusPlane(FifoPlane):
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         twin = super().__deepcopy__(memo)
         twin._pacing, twin._joined = deepcopy(self._pacing, memo), dict(self._joined)
+        twin._highs = dict(self._highs)
         return twin

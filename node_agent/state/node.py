@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 from node_agent.state.snapshots import shallow
 
+SCALE_FREE = "scale-free"  # among the parts, if the correction `scale-free-plus` is on
+
 
 class Settings(NamedTuple):
     """The scenario's routing keys that act on a node, and the key of its random draws."""
@@ -17,7 +19,7 @@ class Settings(NamedTuple):
     failure_decay: float = 0.05
     alpha: float = 1.0
     beta: float = 1.0
-    parts: tuple[str, ...] = ("waiting", "pacing", "repair")  # of ant-bp-plus
+    parts: tuple[str, ...] = ("waiting", "pacing", "repair")  # of ant-bp-plus, and SCALE_FREE
 
 
 class Node:
