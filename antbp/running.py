@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import traceback
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from importlib import import_module
@@ -10,6 +11,7 @@ from typing import Any
 
 from antbp.dashboard.launch import dashboard
 from antbp.execution.job import Job
+from antbp.execution.memory_needs import check_memory
 from antbp.execution.options import Options
 from antbp.execution.own_schemes import find_scheme, require_built_in
 from antbp.store import folder
@@ -17,13 +19,13 @@ from antbp.store.recorder import Recorder
 from antbp.system.extras import require_extra
 from antbp.system.imports import own_packages
 from antbp.system.interrupts import deferred_interrupts
-from antbp.system.progress import Progress, show_progress
+from antbp.system.progress import CHECKING, Progress, show_progress, still_busy
 from coordinator.errors import InputError, Interrupted, RunError
 from coordinator.scenario.loading import Source, load_scenario
 from coordinator.scenario.schema import Scenario
 from coordinator.world.checks import check_keys
 from coordinator.world.world import World
-from node_agent.errors import BrokerError
+from node_agent.errors import RAN_OUT, BrokerError
 
 Engine = Callable[[Job], None]
 
@@ -58,9 +60,28 @@ def run(
     Raises InputError for bad input, and RunError if the run fails.
     """
     changes = {**(overrides or {}), **({} if seed is None else {"seed": seed})}
-    loaded, how = load_scenario(scenario, changes), Options(**options)
-    with show_progress(progress) as shown:
-        return execute(loaded, how, None if out is None else Path(out), shown)
+    result = load_and_execute(
+        scenario, changes, None if out is None else Path(out), progress, options
+    )
+    for cause in result.summary["causes"]:
+        Progress().warn(cause)
+    return result
+
+
+def load_and_execute(
+    scenario: Source,
+    changes: Mapping[str, Any],
+    out: Path | None,
+    progress: bool,
+    options: Mapping[str, Any],
+) -> Result:
+    """`run`, less the warnings of flows that did badly, which a command puts after its results."""
+    try:
+        loaded, how = load_scenario(scenario, changes), Options(**options)
+        with show_progress(progress) as shown:
+            return execute(loaded, how, out, shown)
+    except MemoryError:
+        raise RunError(RAN_OUT) from None
 
 
 def execute(
@@ -77,7 +98,12 @@ def execute(
         require_built_in(scenario)
         require_extra("compiled", "--engine compiled")
     build = import_module("antbp.compiled.runs").world_of if options.engine == "compiled" else World
-    world = None if options.launcher == "none" and scenario.sized_by_agents else build(scenario)
+    world = None
+    if options.launcher != "none" or not scenario.sized_by_agents:
+        with still_busy(CHECKING, progress.note) as name_step:
+            world = build(scenario, name_step=name_step)
+            check_memory(world, options)
+            world.prepare()
     code, scheme = find_scheme(scenario)
     engine = engine or import_module(f"antbp.engines.{options.engine}").run
     run_id = secrets.token_hex(4)
@@ -106,10 +132,15 @@ def _record_failure(recorder: Recorder, error: BaseException) -> BaseException:
         recorder.close("interrupted", str(error) or "it was told to stop")
         return KeyboardInterrupt(f"{recorder.path} has the results so far")
     reason = str(error)
-    if isinstance(error, OSError):
+    if isinstance(error, MemoryError):
+        traceback.clear_frames(error.__traceback__)  # which hold the memory that closing needs
+        reason = RAN_OUT
+    elif isinstance(error, OSError):
         reason = f"{error.filename or recorder.path}: {error.strerror or error}"
     elif not isinstance(error, RunError | BrokerError | InputError):
         recorder.close("failed", f"a bug in antbp: {error!r}")
         return error
     recorder.close("failed", reason)
+    if RAN_OUT in reason:
+        return RunError(f"{reason} The run's folder is {recorder.path}.")
     return RunError(f"{reason}\nThe run failed; {recorder.path} has the results so far.")

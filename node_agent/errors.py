@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+RAN_OUT = "memory ran out. Lower the nodes, the flows, their rates or the slots."
+
 
 class BrokerError(Exception):
     """A broker that cannot be used, with the cure."""

@@ -8,6 +8,7 @@ import typer
 from antbp.cli import ctl, history, scenarios, studies, viewing
 from antbp.system.progress import say
 from coordinator.errors import InputError, RunError
+from node_agent.errors import RAN_OUT
 
 app = typer.Typer(
     help="Emulate Ant Backpressure routing: real processes, and the same answer every time.",
@@ -22,6 +23,7 @@ app.command()(scenarios.inspect)
 app.command()(history.logs)
 app.command()(history.tap)
 app.command()(history.trace)
+app.command()(history.explain)
 app.command()(history.audit)
 app.command()(viewing.report)
 app.command(help=ctl.HELP, context_settings=ctl.SETTINGS)(ctl.ctl)
@@ -67,6 +69,9 @@ def main() -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
         say(f"error: {error.filename or 'output'}: {error.strerror}")
+        return 1
+    except MemoryError:
+        say(f"error: {RAN_OUT}")
         return 1
     except KeyboardInterrupt:
         return 130

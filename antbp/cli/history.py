@@ -1,4 +1,4 @@
-"""The commands that read a run's messages: `logs`, `tap`, `trace` and `audit`."""
+"""The commands that read a run's messages: `logs`, `tap`, `trace`, `explain` and `audit`."""
 
 import json
 from itertools import chain
@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Exit, Option
 
 from antbp.cli.shared import AsJson, CaFile, CertFile, KeyFile, RunFolder, show
-from antbp.system.progress import Progress, say
+from antbp.system.progress import Progress, say, still_busy
 from coordinator.errors import InputError, printable
 
 if TYPE_CHECKING:
@@ -120,12 +120,32 @@ def trace(
     show([json.dumps(journey)] if as_json else tracing.in_words(journey, opened.labels()))
 
 
+def explain(
+    run: RunFolder = None,
+    flow: Annotated[
+        int | None, Option(metavar="N", help="As in flows.csv. [default: the worst flows]")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Say why the worst flows, or one flow, fared as they did."""
+    from antbp.explain import stories, words
+    from antbp.store.folder import StoredRun
+
+    stored = StoredRun(run)
+    if (status := stored.summary()["status"]) != "complete":
+        Progress().warn(f"{stored.path} is {status}. These are the slots that it finished.")
+    with still_busy(f"reading {stored.path}"):
+        told = stories.explain(stored, flow, Progress().warn)
+    show([json.dumps(told)] if as_json else words.in_words(told, named=flow is not None))
+
+
 def audit(run: RunFolder = None) -> None:
     """Check the protocol's invariants from the logs."""
     from antbp.audit import auditor
 
     opened = _open(run)
-    verdict = auditor.audit(opened, Progress().warn)
+    with still_busy(f"auditing {opened.run.path}"):
+        verdict = auditor.audit(opened, Progress().warn)
     checked = verdict.checked
     outcome = (
         "FAILED"

@@ -18,7 +18,7 @@ from antbp.cli.shared import (
     overrides,
     show,
 )
-from antbp.system.progress import Progress, say
+from antbp.system.progress import CHECKING, Progress, say, still_busy
 
 
 def run(
@@ -83,38 +83,41 @@ def run(
     """Run a scenario, and write its run folder."""
     from antbp import running
 
+    options = {
+        "engine": engine,
+        "launcher": launcher,
+        "broker": broker,
+        "ca_file": ca_file,
+        "cert_file": cert_file,
+        "key_file": key_file,
+        "client": client,
+        "scheduler": scheduler,
+        "allow_other_code": allow_other_code,
+        "nodes_per_process": nodes_per_process,
+        "direct": direct,
+        "window": window,
+        "pace": pace,
+        "logs": logs,
+        "timeout": timeout,
+        "strict": strict,
+        "dashboard": dashboard,
+        "dashboard_host": dashboard_host,
+    }
     try:
-        result = running.run(
-            scenario,
-            overrides=overrides(settings, seed),
-            out=out,
-            progress=True,
-            engine=engine,
-            launcher=launcher,
-            broker=broker,
-            ca_file=ca_file,
-            cert_file=cert_file,
-            key_file=key_file,
-            client=client,
-            scheduler=scheduler,
-            allow_other_code=allow_other_code,
-            nodes_per_process=nodes_per_process,
-            direct=direct,
-            window=window,
-            pace=pace,
-            logs=logs,
-            timeout=timeout,
-            strict=strict,
-            dashboard=dashboard,
-            dashboard_host=dashboard_host,
-        )
+        result = running.load_and_execute(scenario, overrides(settings, seed), out, True, options)
     except KeyboardInterrupt as interrupt:
         say(f"interrupted; {interrupt}" if str(interrupt) else "interrupted")
         raise
-    show(results_table(result.summary, result.folder))
+    show_results(result.summary, result.folder)
 
 
-def results_table(summary: dict[str, Any], folder: Path) -> Iterator[str]:
+def show_results(summary: dict[str, Any], folder: Path) -> None:
+    show(_results_table(summary, folder))
+    for cause in summary["causes"]:
+        Progress().warn(cause)
+
+
+def _results_table(summary: dict[str, Any], folder: Path) -> Iterator[str]:
     yield (
         f"{summary['scheme']} on {summary['nodes']} nodes for {summary['slots']} slots "
         f"({summary['engine']}, {summary['timings']['total']:.1f} s)"
@@ -152,18 +155,22 @@ def inspect(
     ] = None,
 ) -> None:
     """Check a scenario and describe its network, without running it."""
+    from antbp.diagnosis.forecast import warnings_before
     from antbp.network import export as exporting
     from antbp.network import inspection
     from coordinator.scenario.loading import load_scenario
     from coordinator.world.world import World
 
-    world = World(load_scenario(scenario, overrides(settings, seed)))
-    for warning in world.warnings:
-        Progress().warn(warning)
-    if export:
-        exporting.export(world, inspection.state_at(world, slot), slot, export)
-        say(f"wrote {export}")
-    if as_json:
-        show([json.dumps(inspection.describe(world, slot))])
-    else:
-        show(inspection.describe_in_words(world, slot))
+    with still_busy(CHECKING) as name_step:
+        world = World(load_scenario(scenario, overrides(settings, seed)), name_step=name_step)
+        for warning in warnings_before(world):
+            Progress().warn(warning)
+        name_step("describing the network")
+        if export:
+            exporting.export(world, inspection.state_at(world, slot), slot, export)
+            say(f"wrote {export}")
+        if as_json:
+            lines = [json.dumps(inspection.describe(world, slot))]
+        else:
+            lines = list(inspection.describe_in_words(world, slot))
+    show(lines)

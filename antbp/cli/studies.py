@@ -22,7 +22,7 @@ Workers = Annotated[
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="A running Dask scheduler to use instead.")
 ]
-_SHOWN = ("goodput", "streaming.latency", "bursty.latency")
+_SHOWN = ("goodput", "streaming.latency", "bursty.latency", "bad_flows")
 
 
 def sweep(

@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from antbp.cli.shared import show
-from antbp.system.progress import Progress
+from antbp.system.progress import Progress, still_busy
 
 
 def report(
@@ -27,7 +27,9 @@ def report(
     for run in stored:
         if (status := run.summary()["status"]) != "complete":
             Progress().warn(f"{run.path} is {status}. The page shows the slots that it finished.")
-    show([str(write_report(stored, out))])
+    with still_busy("writing the report"):
+        page = write_report(stored, out)
+    show([str(page)])
 
 
 def with_dashboard_port(arguments: list[str]) -> list[str]:

@@ -44,6 +44,11 @@ class BackpressurePlane:
             *state, rates, arrivals, failed, first, self.crossed, self.pool, self._queues
         )
 
+    def all_queues(self) -> list[tuple[Ints, Ints]]:
+        """Tables of queues, each with the node of every queue."""
+        nodes, columns = self.distances.shape
+        return [(self._queues, np.repeat(np.arange(nodes), columns))]
+
     def learn(self, distances: Floats) -> None:
         self.distances = distances
         self.backlog.heights[:] = distances
@@ -81,9 +86,13 @@ class FifoPlane:
         self._make_room(arrivals)
         forwarding.admit(self.graph, self.pool, self.queues, self.rules, arrivals, first)
 
+    def all_queues(self) -> list[tuple[Ints, Ints]]:
+        nodes = np.arange(len(self.distances))
+        return list(zip(self.queues, (nodes, nodes, self.graph.senders), strict=True))
+
     def stranded(self) -> tuple[Ints, Ints]:
         """The node and the row of each real packet. A node's are in the order of its queues."""
-        rows = self._members()
+        rows = np.concatenate([members(self.pool.packets, *pair) for pair in self.all_queues()])
         rows = rows[self.pool.packets[rows[:, 1], TRAIL] == NO_ANT]
         return rows[:, 0].copy(), self.pool.packets[rows[:, 1]].astype(np.int64)
 
@@ -127,13 +136,6 @@ class FifoPlane:
             self.distances,
             self.rules,
             self.announced,
-        )
-
-    def _members(self) -> Ints:
-        nodes = np.arange(len(self.distances))
-        owners = nodes, nodes, self.graph.senders
-        return np.concatenate(
-            [members(self.pool.packets, *pair) for pair in zip(self.queues, owners, strict=True)]
         )
 
     def _wake(self) -> None:

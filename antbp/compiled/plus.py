@@ -18,7 +18,6 @@ from antbp.compiled.pool import (
     SEQ,
     Pool,
     create,
-    members,
     new_queues,
     pop,
     push,
@@ -29,9 +28,9 @@ from coordinator.arrays import Flags, Floats, Ints
 from coordinator.world.channel import Rates
 from coordinator.world.world import World
 
-MAX_WAIT, GIVE_UP, HORIZON, RISES, FASTEST = 50, 100, 1024, 256, 100_000
+MAX_WAIT, GIVE_UP, HORIZON, RISES, FASTEST, NEAR = 50, 100, 1024, 256, 100_000, 16
 # Of a flow's account. TIMED is the sequence number after the packet being timed, or 0.
-WRITTEN_OFF, IDLE, SEEN, TIMED, TIMED_SINCE, TIMED_RECEIPT, LEAST, OPEN, DISTANCE = range(9)
+WRITTEN_OFF, IDLE, SEEN, TIMED, TIMED_SINCE, TIMED_RECEIPT, LEAST, OPEN, TRIPS, DISTANCE = range(10)
 
 
 class Repair(NamedTuple):
@@ -89,22 +88,26 @@ def hold(graph: Graph, pool: Pool, pacing: Pacing, arrivals: Ints) -> None:
 
 
 @kernel
-def _time_round_trip(account: Ints, distance: int, receipt: int, now: int) -> None:
+def _open_window(account: Ints, distance: int, receipt: int, now: int, hops: int) -> int:
+    """What an uncongested path needs, by the round trips so far."""
     if 2 * distance > 3 * account[DISTANCE] or 2 * account[DISTANCE] > 3 * distance:
-        account[TIMED] = account[LEAST] = account[OPEN] = 0
+        account[TIMED] = account[LEAST] = account[OPEN] = account[TRIPS] = 0
         account[DISTANCE] = distance
-    if 0 < account[TIMED] <= receipt:
-        trip, account[TIMED] = now - account[TIMED_SINCE], 0
-        if account[LEAST]:
-            least = account[LEAST] = min(account[LEAST], trip)
-            account[OPEN] = max(2 * (receipt - account[TIMED_RECEIPT]) * least // trip, least)
-        else:
-            account[LEAST] = trip
+    if not account[TIMED]:
+        return int(account[OPEN])
+    trip, arrived = now - account[TIMED_SINCE], receipt - account[TIMED_RECEIPT]
+    if account[TIMED] <= receipt:
+        account[LEAST] = min(account[LEAST], trip) if account[TRIPS] else trip
+        account[TIMED], account[TRIPS] = 0, account[TRIPS] + 1
+    window = 2 * arrived * min(account[LEAST], 3 * hops) // max(trip, account[LEAST])
+    if not account[TIMED]:
+        account[OPEN] = window
+    return int(max(window, account[OPEN]))
 
 
 @kernel
-def _window(graph: Graph, pacing: Pacing, flow: int, distance: int, rates: Rates) -> int:
-    top, floor = pacing.top_rate, 0
+def _window(graph: Graph, pacing: Pacing, flow: int, distance: int, rates: Rates, now: int) -> int:
+    top, floor, account = pacing.top_rate, 0, pacing.accounts[flow]
     if pacing.scale_free:
         node, shortest, scale = graph.sources[flow], -1, 0
         for arc in range(graph.starts[node], graph.starts[node + 1]):
@@ -114,7 +117,11 @@ def _window(graph: Graph, pacing: Pacing, flow: int, distance: int, rates: Rates
         shortest = max(shortest, 1)
         scale = max(scale, shortest)
         top = min(max(top, scale // 3), 2 * scale, FASTEST)
-        floor = pacing.accounts[flow, OPEN] or distance // shortest * scale
+        hops = max(distance // min(shortest, top), 1)
+        receipt = pacing.receipts[node, flow]
+        floor = max(_open_window(account, distance, receipt, now, hops), 4 * hops)
+        if account[TRIPS] < 2:
+            floor = max(floor, (hops - NEAR) * top)
     away = max(distance, 1)
     return max(2 + away // 6 + 160 * top**3 // away // away, floor)
 
@@ -136,8 +143,7 @@ def _release(
         if not held[flow, LENGTH] or np.isnan(distance):
             continue
         first, receipt = packets[held[flow, HEAD], SEQ], pacing.receipts[node, flow]
-        _time_round_trip(accounts[flow], int(distance), receipt, now)
-        window, in_flight = _window(graph, pacing, flow, int(distance), rates), first - receipt
+        window, in_flight = _window(graph, pacing, flow, int(distance), rates, now), first - receipt
         stuck = (
             receipt == accounts[flow, SEEN] and in_flight - accounts[flow, WRITTEN_OFF] >= window
         )
@@ -230,8 +236,7 @@ class PlusPlane(FifoPlane):
         rules: forwarding.Rules,
         world: World,
     ) -> None:
-        parts = world.scenario.routing.parts
-        scale_free = "scale-free-plus" in world.scenario.corrections
+        parts, scale_free = world.parts, "scale-free-plus" in world.scenario.corrections
         super().__init__(
             graph, distances, flows, rules._replace(max_wait=MAX_WAIT * ("waiting" in parts))
         )
@@ -275,6 +280,5 @@ class PlusPlane(FifoPlane):
             self._pacing.held[flows] = self._pacing.accounts[flows] = 0
             self._pacing.receipts[left], self._pacing.fresh[left] = -1, False
 
-    def _members(self) -> Ints:
-        held = members(self.pool.packets, self._pacing.held, self.graph.sources)
-        return np.concatenate([super()._members(), held])
+    def all_queues(self) -> list[tuple[Ints, Ints]]:
+        return [*super().all_queues(), (self._pacing.held, self.graph.sources)]

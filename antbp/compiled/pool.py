@@ -40,7 +40,7 @@ def with_room(pool: Pool, packets: int, steps: int = 0) -> Pool:
     for name, rows in needs.items():
         table = getattr(pool, name)
         if len(table) < rows:
-            larger = np.empty((2 * rows, table.shape[1]), table.dtype)
+            larger = np.empty((max(rows, 2 * len(table)), table.shape[1]), table.dtype)
             larger[: len(table)] = table
             pool = pool._replace(**{name: larger})
     return pool
@@ -99,6 +99,25 @@ def splice(packets: Table, sources: Ints, origins: Ints, targets: Ints, places: 
             targets[place, TAIL] = sources[origin, TAIL]
             targets[place, LENGTH] += length - 1
             sources[origin, LENGTH] = 0
+
+
+@kernel
+def census(packets: Table, queues: Ints, owners: Ints, flows: int) -> Ints:
+    """Rows of (flow, owner, packets) for the real packets of each queue."""
+    rows = np.empty((np.minimum(queues[:, LENGTH], flows).sum(), 3), np.int64)
+    places, used = np.full(flows, -1), 0
+    for queue in range(len(queues)):
+        packet, first = queues[queue, HEAD], used
+        for _ in range(queues[queue, LENGTH]):
+            flow = packets[packet, FLOW]
+            if packets[packet, TRAIL] == NO_ANT:
+                if places[flow] < first:
+                    rows[used, 0], rows[used, 1], rows[used, 2] = flow, owners[queue], 0
+                    places[flow] = used
+                    used += 1
+                rows[places[flow], 2] += 1
+            packet = packets[packet, NEXT]
+    return rows[:used]
 
 
 @kernel

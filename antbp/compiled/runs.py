@@ -8,15 +8,15 @@ from antbp.compiled.simulation import Simulation
 from coordinator.results.measurements import Measurements
 from coordinator.scenario.loading import load_scenario
 from coordinator.scenario.schema import Scenario
-from coordinator.world.world import World
+from coordinator.world.world import NameStep, World, unheard
 
 
-def world_of(scenario: Scenario) -> World:
-    return World(scenario, count_components)
+def world_of(scenario: Scenario, name_step: NameStep = unheard) -> World:
+    return World(scenario, count_components, name_step)
 
 
 def simulate(world: World) -> Measurements:
-    measurements = Measurements()
+    measurements = Measurements(world)
     Simulation(world, measurements, lambda phase, done, total: None).run()
     return measurements
 

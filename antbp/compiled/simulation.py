@@ -9,11 +9,11 @@ from antbp.compiled import backpressure, forwarding
 from antbp.compiled.graph import distances_on, graph_of
 from antbp.compiled.planes import NO_FAILURES, BackpressurePlane, FifoPlane
 from antbp.compiled.plus import PlusPlane
-from antbp.compiled.pool import COLUMN, COST, DELIVERED, with_room
+from antbp.compiled.pool import COLUMN, COST, DELIVERED, census, with_room
 from coordinator.arrays import Floats, Ints
 from coordinator.results.measurements import Measurements
 from coordinator.world.draws import fold
-from coordinator.world.network_state import NetworkState
+from coordinator.world.network_state import NetworkState, codes_of, pairs_of
 from coordinator.world.traffic import virtual_twins
 from coordinator.world.world import World
 
@@ -49,6 +49,15 @@ class Simulation:
             state, slot = following, following.slot
             self._change(state)
         self._run_slots(state, slot, self._world.scenario.slots)
+        self._measurements.census = self._census()
+
+    def _census(self) -> Ints:
+        packets, flows = self._plane.pool.packets, len(self._world.flows)
+        rows = np.concatenate([census(packets, *pair, flows) for pair in self._plane.all_queues()])
+        codes, places = np.unique(codes_of(rows[:, :2]), return_inverse=True)
+        flow, node = pairs_of(codes).T
+        counts = np.bincount(places, rows[:, 2]).astype(np.int64)
+        return np.stack([flow, self._node_ids[node], counts], axis=1)
 
     def _start(self, state: NetworkState) -> None:
         graph, flows = graph_of(state, self._node_ids, self._destinations), len(self._world.flows)
@@ -92,7 +101,7 @@ class Simulation:
             _, _, deliveries, counters, _, held = plane.pool
             arrived = deliveries[: counters[DELIVERED]].copy()
             self._measurements.add_slots(
-                counts, arrived, int(held.sum()), self._lost, int(counters[COST])
+                state, counts, arrived, int(held.sum()), self._lost, int(counters[COST])
             )
             self._lost = counters[DELIVERED] = counters[COST] = 0
             self._watch("slots", slots.stop, world.scenario.slots)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from antbp.cli import scenarios
-from antbp.cli.shared import overrides, show
+from antbp.cli.shared import overrides
 from antbp.compose.departure import see_nodes_off
 from antbp.compose.replicas import Replicas
 from antbp.dashboard.environment import CONTAINER_PORT, PUBLISHED_PORT
@@ -58,7 +58,7 @@ def run(
         raise
     if stale:  # again, for it has scrolled away
         say(f"warning: {stale}")
-    show(scenarios.results_table(result.summary, result.folder))
+    scenarios.show_results(result.summary, result.folder)
 
 
 def _staleness() -> str:

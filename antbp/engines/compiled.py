@@ -9,7 +9,7 @@ from coordinator.results.measurements import Measurements
 
 def run(job: Job) -> None:
     assert job.world
-    recorder, measurements = job.recorder, Measurements()
+    recorder, measurements = job.recorder, Measurements(job.world)
 
     def watch(phase: str, done: int, total: int) -> None:
         recorder.lap("data" if phase == "slots" else "virtual")

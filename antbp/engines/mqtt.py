@@ -7,6 +7,7 @@ import uvloop
 
 from antbp.brokers.diagnosis import Diagnosis
 from antbp.execution.job import Job
+from antbp.execution.memory_needs import check_memory
 from antbp.launchers.base import Launcher
 from antbp.launchers.choice import make_launcher
 from coordinator.errors import InputError, Interrupted
@@ -85,6 +86,8 @@ class _Coordinator:
             await asyncio.sleep(_POLL)
         if job.world is None:
             job.world = _sized(job, expected)
+            check_memory(job.world, job.options)
+            await asyncio.to_thread(job.world.prepare)
 
     async def _attend(self) -> None:
         """See to what comes from elsewhere than the broker, until the run is over."""

@@ -1,10 +1,10 @@
 """Whether this machine has room for a run's processes, asked before any is started."""
 
-import os
 import resource
 from contextlib import suppress
 from pathlib import Path
 
+from antbp.system.memory import free_memory
 from coordinator.errors import InputError
 
 PROCESS_BYTES = 12 << 20
@@ -14,14 +14,14 @@ _CGROUP = Path("/sys/fs/cgroup")
 
 
 def check_room(nodes: int, per_process: int, own_broker: bool) -> None:
-    memory = _free_memory() - nodes * NODE_BYTES
+    memory = free_memory() - nodes * NODE_BYTES
     if memory < PROCESS_BYTES:
         raise InputError(
             f"{nodes} agents need about {nodes * NODE_BYTES >> 20} MB however they are packed, "
             "which is more than is free. Use --engine compiled, or agents on more hosts."
         )
     room = {"free memory": memory // PROCESS_BYTES}
-    processes = [_room_in_cgroup("pids"), _limit(resource.RLIMIT_NPROC, 0)]
+    processes = [_room_in_cgroup(), _limit(resource.RLIMIT_NPROC, 0)]
     if limits := [limit for limit in processes if limit is not None]:
         room["limit on processes"] = min(limits) - _SPARE_PROCESSES
     if own_broker and (files := _limit(resource.RLIMIT_NOFILE, 1)):  # a connection for each
@@ -41,15 +41,8 @@ def _limit(kind: int, which: int) -> int | None:
     return None if limit == resource.RLIM_INFINITY else limit
 
 
-def _room_in_cgroup(name: str) -> int | None:
+def _room_in_cgroup() -> int | None:
     with suppress(OSError, ValueError):
-        most, used = (int((_CGROUP / f"{name}.{part}").read_text()) for part in ("max", "current"))
-        return most if name == "memory" else most - used  # used memory includes the page cache
+        most, used = (int((_CGROUP / f"pids.{part}").read_text()) for part in ("max", "current"))
+        return most - used
     return None
-
-
-def _free_memory() -> int:
-    free = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    with suppress(OSError, IndexError):
-        free = int(Path("/proc/meminfo").read_text().partition("MemAvailable:")[2].split()[0]) << 10
-    return min(free, _room_in_cgroup("memory") or free)

@@ -21,11 +21,13 @@ MODELS = ("all-links", "bw-persist", "local-persist")
 MOBILE_NODES = tuple(range(10, 61, 10))
 
 
-def experiments(topologies: int, seeds: int, extra: tuple[str, ...] = ()) -> dict[str, list[Point]]:
+def experiments(
+    topologies: int, seeds: int, extra: tuple[str, ...] = (), uncorrected: bool = False
+) -> dict[str, list[Point]]:
     """`extra` schemes run beside the paper's in every experiment."""
 
     def grid(preset: str, overrides: dict[str, float]) -> Grid:
-        return Grid(preset, overrides, topologies, seeds)
+        return Grid(preset, overrides, topologies, seeds, uncorrected=uncorrected)
 
     published, moving = grid("published", {}), grid("mobility", {})
     return {

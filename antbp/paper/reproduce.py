@@ -13,7 +13,7 @@ from antbp.store.files import replace_file
 from antbp.sweeps.charts import draw
 from antbp.sweeps.dispatch import complete
 from antbp.sweeps.grid import SCHEME, Point
-from antbp.sweeps.store import open_store
+from antbp.sweeps.store import begun_before_corrections, open_store
 from antbp.sweeps.sweeping import check_cluster
 from antbp.sweeps.tables import RUNS, SUMMARY, Tables, write_csv
 from antbp.sweeps.task import Outcome
@@ -29,7 +29,8 @@ def reproduce(
 ) -> tuple[list[Comparison], list[str]]:
     """Returns the comparisons, and the reason of each run that failed."""
     check_cluster(workers, scheduler)
-    grids = experiments(*(QUICK if quick else FULL), extra=("ant-bp-plus",) * plus)
+    extra, earlier = ("ant-bp-plus",) * plus, begun_before_corrections(out)
+    grids = experiments(*(QUICK if quick else FULL), extra, earlier)
     points = [point for grid in grids.values() for point in grid]
     endings = (".png", ".pdf", f"-{RUNS}", f"-{SUMMARY}")
     outputs = [PAGE, COMPARISON, RUNS, *(name + ending for name in grids for ending in endings)]

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from antbp.report.tables import read_table
 from antbp.store.folder import PHEROMONES
+from antbp.store.tables import read_table
 
 _BUDGET = 400_000  # entries
 _PHASES = 24

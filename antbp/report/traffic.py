@@ -6,25 +6,26 @@ from typing import Any
 
 import numpy as np
 
-from antbp.report.tables import read_table
-from antbp.store.folder import PACKETS
+from antbp.store.flows import read_causes
+from antbp.store.results import read_packets
 from coordinator.arrays import Floats, Ints
-from coordinator.results.packets import KINDS, Packets
+from coordinator.results.packets import KINDS
 from coordinator.world.traffic import Flow
 
 _POINTS = 200
 
 
 def traffic(folder: Path, flows: Sequence[Flow], slots: int) -> dict[str, Any]:
-    rows = read_table(folder / PACKETS, 7).astype(np.int64)
-    rows = rows[(rows[:, 0] >= 0) & (rows[:, 0] < len(flows))]  # a live run may have added one
-    flow, seq, _, _, injected, delivered, hops = rows.T
-    slots = max(slots, int(rows[:, 4:6].max(initial=0)) + 1)
-    packets = Packets(flows, slots, flow, seq, injected, delivered, hops)
+    packets = read_packets(folder, flows, slots)
+    slots, flow, injected, delivered = (
+        packets.slots,
+        packets.flow,
+        packets.injected,
+        packets.delivered,
+    )
     arrived, latency = delivered >= 0, delivered - injected
-    by_flow = packets.by_flow()
-    by_flow["hops"] = _means(flow[arrived], hops[arrived], len(flows))
 
+    figures = {name: _listed(values) for name, values in packets.by_flow().items()}
     width = -(-slots // _POINTS)
     ends = np.minimum(np.arange(width, slots + width, width), slots)
     came = np.bincount(injected // width, minlength=len(ends))
@@ -38,7 +39,7 @@ def traffic(folder: Path, flows: Sequence[Flow], slots: int) -> dict[str, Any]:
             "latency": _listed(_means(delivered[done] // width, latency[done], len(ends))),
         }
     return {
-        "flows": {name: _listed(values) for name, values in by_flow.items()},
+        "flows": {**figures, "cause": [cause or None for cause in read_causes(folder)]},
         "width": width,
         "slots": (ends - 1).tolist(),
         "backlog": np.cumsum(came - went).tolist(),

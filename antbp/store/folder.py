@@ -21,11 +21,13 @@ RUNS = Path("runs")
 FORMAT = 1
 SCENARIO, SUMMARY = "scenario.toml", "summary.json"
 PACKETS, PHEROMONES, LOGS = "packets.csv", "pheromones.csv", "logs"
+FLOWS, QUEUED = "flows.csv", "queued.csv"
 ACTIVITY, CONTROL = "activity.bin", "control"  # the second exists while the run can be steered
+NAMES = (SUMMARY, SCENARIO, PACKETS, FLOWS, QUEUED, PHEROMONES, LOGS, ACTIVITY, CONTROL)
 
 
 def check_unused(path: Path) -> None:
-    for name in (SUMMARY, SCENARIO, PACKETS, PHEROMONES, LOGS, ACTIVITY, CONTROL, "sweep.json"):
+    for name in (*NAMES, "sweep.json"):
         if os.path.lexists(path / name):
             others = {SUMMARY: "another run", "sweep.json": "a sweep"}
             holds = others.get(name, f"a {name}, which a run would replace")

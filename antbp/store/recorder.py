@@ -8,17 +8,23 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from antbp.diagnosis.causes import find_causes
+from antbp.diagnosis.findings import bad_flows, summing_up
+from antbp.diagnosis.forecast import warnings_before
+from antbp.diagnosis.symptoms import flow_results
 from antbp.store import folder, windows
 from antbp.store.activity import append_activity
 from antbp.store.files import replace_file
+from antbp.store.flows import flows_csv, queued_csv
 from antbp.store.scenario_file import filled_in, to_toml
 from antbp.store.summary import costs, figures, pheromone_csv
 from antbp.system.code import CODE
-from antbp.system.progress import Progress
+from antbp.system.progress import CHECKING, Progress, still_busy
 from coordinator.control.clock import Clock
 from coordinator.control.controller import Observer
 from coordinator.errors import InputError
 from coordinator.results.measurements import Measurements
+from coordinator.results.packets import Packets
 from coordinator.scenario.schema import Event, Scenario
 from coordinator.world.world import World
 from node_agent.runtime.run_config import RUN_MARK
@@ -54,7 +60,7 @@ class Recorder(Observer):
             "warnings": [],
         }
         self._world: World | None = None
-        self._measurements = Measurements()
+        self._measurements: Measurements
         self._code: SchemeCode
         self._copies: dict[str, str] = {}  # the names of the input files here, by their keys
         self._started = self._mark = self._save_at = time.monotonic()
@@ -77,16 +83,7 @@ class Recorder(Observer):
         if not code.installed:
             for name, source in code.sources.items():
                 self._copy(name, source.encode())
-        taken = {
-            folder.SCENARIO,
-            folder.SUMMARY,
-            folder.PACKETS,
-            folder.PHEROMONES,
-            folder.LOGS,
-            folder.ACTIVITY,
-            folder.CONTROL,
-            *code.sources,
-        }
+        taken = {*folder.NAMES, *code.sources}
         for key, name in world.scenario.file_names.items():
             copy = re.sub(r"[^\w. -]", "_", re.split(r"[/\\]", name)[-1])[-100:]
             copy = (
@@ -101,7 +98,9 @@ class Recorder(Observer):
         self.summary["nodes"] = len(world.layout.nodes)
         if world.names.labels:
             self.summary["labels"] = {str(node): text for node, text in world.names.labels.items()}
-        for warning in world.warnings:
+        with still_busy(CHECKING, self.progress.note):
+            warnings = warnings_before(world)
+        for warning in warnings:
             self.warn(warning)
         self._write_scenario()
         self.lap("startup")
@@ -153,7 +152,7 @@ class Recorder(Observer):
         if time.monotonic() >= self._save_at:
             self.save()
 
-    def save(self) -> None:
+    def save(self, last: bool = False) -> None:
         """The results so far."""
         start = time.monotonic()
         if self._world:
@@ -161,6 +160,8 @@ class Recorder(Observer):
             self.summary["digest"] = replace_file(self.path / folder.PACKETS, packets.csv())
             self.summary.update(figures(self._measurements, packets), **costs(self._measurements))
             replace_file(self.path / folder.PHEROMONES, pheromone_csv(self._measurements))
+            if last:
+                self._save_flows(packets)
         self._write_summary()
         now = time.monotonic()
         self._save_at = now + max(_SAVE_EVERY, (now - start) / _SAVE_SHARE)
@@ -169,8 +170,8 @@ class Recorder(Observer):
         """A run that has already gone wrong keeps its own reason if this fails too."""
         self.summary.update(status=status, reason=reason)
         try:
-            self.save()
-        except OSError:
+            self.save(last=True)
+        except (OSError, MemoryError):
             if status == "complete":
                 raise
             (self.path / _RESERVE).unlink(missing_ok=True)
@@ -184,6 +185,17 @@ class Recorder(Observer):
             (self.path / name).unlink(missing_ok=True)
         with suppress(OSError):
             self.log_folder.rmdir()
+
+    def _save_flows(self, packets: Packets) -> None:
+        measurements = self._measurements
+        results = flow_results(measurements, packets)
+        findings = find_causes(measurements, packets, results)
+        replace_file(self.path / folder.FLOWS, flows_csv(results, findings))
+        if measurements.has_census:
+            replace_file(self.path / folder.QUEUED, queued_csv(measurements))
+        self.summary["bad_flows"] = len(bad_flows(findings))
+        self.summary["causes"] = list(summing_up(results, findings))
+        self.summary["warnings"] += self.summary["causes"]
 
     def _list_window(self, span: windows.Span) -> None:
         if self.summary["logs"] != "none":

@@ -6,6 +6,8 @@ from typing import Any
 from coordinator.results.measurements import Measurements
 from coordinator.results.packets import Packets
 
+_ROWS = 1 << 14  # formatted at a time
+
 
 def figures(measurements: Measurements, packets: Packets) -> dict[str, Any]:
     slots = max(measurements.slots, 1)
@@ -44,5 +46,8 @@ def costs(measurements: Measurements) -> dict[str, Any]:
 def pheromone_csv(measurements: Measurements) -> Iterator[bytes]:
     yield b"slot,node,neighbour,destination,pheromone\n"
     for slot, (keys, levels) in sorted(measurements.pheromones.items()):
-        rows = zip(keys.tolist(), levels.tolist(), strict=True)
-        yield "".join(f"{slot},{i},{j},{c},{level!r}\n" for (i, j, c), level in rows).encode()
+        for at in range(0, len(keys), _ROWS):
+            rows = zip(
+                keys[at : at + _ROWS].tolist(), levels[at : at + _ROWS].tolist(), strict=True
+            )
+            yield "".join(f"{slot},{i},{j},{c},{level!r}\n" for (i, j, c), level in rows).encode()

@@ -12,13 +12,17 @@ from itertools import chain, count, islice, product
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from antbp.diagnosis.corrections import corrections_may_matter
+from antbp.diagnosis.forecast import warnings_before
+from antbp.execution.memory_needs import check_memory
+from antbp.execution.options import Options
 from antbp.execution.own_schemes import find_scheme
 from antbp.sweeps.vary import as_text
 from coordinator.errors import InputError, quoted
 from coordinator.results.packets import Packets
 from coordinator.scenario.loading import Source, load_scenario
 from coordinator.scenario.schema import PRESETS, Scenario
-from coordinator.world.world import World
+from coordinator.world.world import NameStep, World, unheard
 from node_agent.schemes import BUILT_IN
 from node_agent.schemes.loading import SchemeCode
 
@@ -26,6 +30,10 @@ AUTHORS_NETWORKS = (500, 502, 505, 508, 510, 512, 514, 515, 516, 517)
 ENGINES = ("compiled", "memory")
 SCHEME, TOPOLOGY_SEED, SEED = "routing.scheme", "topology.seed", "seed"
 MOST_RUNS = 1_000_000  # every row is held in memory
+_BEGUN_EARLIER = (
+    "this sweep was begun before the corrections slow-links, least-length and scale-free-plus, "
+    "and goes on without them. For corrected results, choose a new folder."
+)
 
 Metrics = dict[str, float | None]
 Probe = Callable[[World, Packets], Metrics]
@@ -59,6 +67,7 @@ class Point:
     spec: RunSpec
     instances: Sequence[Instance]
     command: str  # `antbp run` and its arguments, less the instance's
+    uncorrected: bool = False  # of a sweep begun before there were corrections
 
     @property
     def inputs(self) -> dict[str, bytes]:
@@ -69,7 +78,9 @@ class Point:
     def key(self) -> str:
         """Points that give the same results share it."""
         contents = sorted(sha256(content).hexdigest() for content in self.inputs.values())
-        identity = json.dumps([self.spec.scenario.model_dump(exclude_defaults=True), contents])
+        unknown = {"corrections"} if self.uncorrected else set()
+        keys = self.spec.scenario.model_dump(exclude_defaults=True, exclude=unknown)
+        identity = json.dumps([keys, contents])
         return sha256(identity.encode()).hexdigest()[:16]
 
     def run_id(self, instance: Instance) -> str:
@@ -88,6 +99,9 @@ class Grid:
     topologies: int | None = None
     seeds: int | None = None
     engine: str | None = None
+    uncorrected: bool = False
+    local: bool = False  # the workers are on this machine, so its memory must do
+    name_step: NameStep = unheard
     warnings: set[str] = field(default_factory=set)
     _networks_checked: set[str] = field(default_factory=set)
 
@@ -118,17 +132,22 @@ class Grid:
         changes = {**self.overrides, **labels}
         try:
             scenario = load_scenario(self.source, changes)
-            world = World(scenario)
+            scenario = scenario.uncorrected() if self.uncorrected else scenario
+            world, engine = World(scenario, name_step=self.name_step), self._engine(scenario)
+            if self.local:
+                check_memory(world, Options(engine))
             code, _ = find_scheme(scenario)
             instances = self._instances(scenario, labels, among)
             self._check_networks(scenario, instances)
         except InputError as error:
             raise InputError(_blamed(str(error), labels)) from None
-        self.warnings.update(world.warnings)
-        engine = self._engine(scenario)
+        self.warnings.update(warnings_before(world))
+        if self.uncorrected and corrections_may_matter(world):
+            changes["corrections"] = []
+            self.warnings.add(_BEGUN_EARLIER)
         spec = RunSpec(scenario, code, engine, probe)
         words = ["antbp", "run", *self._arguments(scenario, changes), "--engine", engine]
-        return Point(labels, spec, instances, shlex.join(words))
+        return Point(labels, spec, instances, shlex.join(words), self.uncorrected)
 
     def _engine(self, scenario: Scenario) -> str:
         scheme = scenario.routing.scheme

@@ -13,6 +13,7 @@ from antbp.store.files import replace_file
 from antbp.sweeps.grid import Point
 from antbp.sweeps.task import Outcome
 from coordinator.errors import InputError, quoted
+from coordinator.scenario.corrections import CORRECTIONS
 from node_agent.version import VERSION
 
 FORMAT = 1
@@ -62,6 +63,7 @@ def open_store(
         "format": FORMAT,
         "command": command,
         "version": VERSION,
+        "corrections": CORRECTIONS,
         "settings": {**settings, **contents},
         "runs": runs,
     }
@@ -76,6 +78,16 @@ def open_store(
         _keep(path / INPUTS, [(origin.name, origin.text.encode())] * bool(origin.text))
         _keep(path / INPUTS, sorted(inputs))
         yield Store(path)
+
+
+def begun_before_corrections(path: Path) -> bool:
+    """Such a sweep goes on by the rules that it began with, or its runs could not be compared."""
+    with suppress(
+        OSError, ValueError, TypeError, RecursionError
+    ):  # `open_store` says what is wrong
+        stored = json.loads((path / SETTINGS).read_bytes())
+        return "corrections" not in stored and os.path.lexists(path / RESULTS)
+    return False
 
 
 def _check_unused(path: Path, command: str, names: Sequence[str]) -> None:

@@ -2,18 +2,18 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from antbp.sweeps.grid import SEED, Grid, Point, check_count
-from antbp.sweeps.store import open_store
+from antbp.sweeps.store import begun_before_corrections, open_store
 from antbp.sweeps.tables import DIFFERENCES, RUNS, SUMMARY, Row, Tables
 from antbp.sweeps.vary import as_text, listed, plain
 from antbp.system.extras import require_extra
 from antbp.system.imports import own_packages
-from antbp.system.progress import show_progress
+from antbp.system.progress import CHECKING, Lines, Progress, show_progress, still_busy
 from coordinator.errors import InputError, quoted
 from coordinator.scenario.loading import Source
 
@@ -65,17 +65,20 @@ def sweep(
     axes = {key: listed(key, values) for key, values in (vary or {}).items()}
     changes = {**(overrides or {}), **({} if seed is None else {SEED: seed})}
     changes = {key: plain(f"--set {key}", value) for key, value in changes.items()}
-    grid = Grid(scenario, changes, topologies, seeds, engine)
-    points = grid.points(axes)
+    folder, note = Path(out), (Lines() if progress else Progress()).note
+    with still_busy(CHECKING, note) as name_step:
+        earlier, local = begun_before_corrections(folder), scheduler is None
+        grid = Grid(scenario, changes, topologies, seeds, engine, earlier, local, name_step)
+        points = grid.points(axes)
 
     from antbp.sweeps.dispatch import complete
     from antbp.sweeps.plots import PLOTS, plot
 
-    folder, outputs = Path(out), (RUNS, SUMMARY, DIFFERENCES, PLOTS)
+    outputs = (RUNS, SUMMARY, DIFFERENCES, PLOTS)
     with open_store(folder, "sweep", _settings(axes, points), points, outputs) as store:
         try:
             with show_progress(progress) as shown:
-                for warning in sorted(grid.warnings):
+                for warning in _a_few_of_each_kind(grid.warnings):
                     shown.warn(warning)
                 complete(points, store, workers, scheduler, shown)
         except KeyboardInterrupt:
@@ -86,6 +89,15 @@ def sweep(
         tables.write(folder)
         plot(tables, folder)
     return SweepResult(folder, [*tables.runs()], [*tables.summary()], [*tables.differences()])
+
+
+def _a_few_of_each_kind(warnings: Iterable[str]) -> Iterator[str]:
+    """Many points may give one warning, each with its own numbers."""
+    kinds: dict[str, list[str]] = {}
+    for warning in sorted(warnings):
+        kinds.setdefault(re.sub(r"^flows? [^(]*|\d[\d,.]*", "", warning), []).append(warning)
+    for first, *others in kinds.values():
+        yield f"{first} {len(others)} more of the points have such a warning." if others else first
 
 
 def check_cluster(workers: int | None, scheduler: str | None) -> None:

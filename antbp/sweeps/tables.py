@@ -11,7 +11,7 @@ from typing import Any
 from antbp.store.files import replace_file
 from antbp.sweeps.estimates import estimate, paired, samples
 from antbp.sweeps.grid import SCHEME, SEED, TOPOLOGY_SEED, Point
-from antbp.sweeps.task import METRICS, Outcome
+from antbp.sweeps.task import BAD_FLOWS, METRICS, Outcome
 from antbp.sweeps.vary import as_text
 from coordinator.errors import printable
 
@@ -25,6 +25,11 @@ class Tables:
         self.points, self._outcomes = points, outcomes
         self.keys = list(points[0].labels)
         self.samples = {point: samples(point, outcomes) for point in points}
+        # The runs of an earlier release counted no bad flows, and their table stays as it was.
+        counted = all(o.reason for o in outcomes.values()) or any(
+            BAD_FLOWS in outcome.metrics for outcome in outcomes.values()
+        )
+        self._metrics = [metric for metric in METRICS if counted or metric != BAD_FLOWS]
 
     def runs(self) -> Iterator[Row]:
         for point in self.points:
@@ -36,7 +41,7 @@ class Tables:
                         SEED: instance.seed,
                         "status": "failed" if outcome.reason else "complete",
                         "digest": outcome.digest,
-                        **{metric: outcome.metrics.get(metric) for metric in METRICS},
+                        **{metric: outcome.metrics.get(metric) for metric in self._metrics},
                         "seconds": round(outcome.seconds, 4),
                         "reason": outcome.reason,
                         "replay": point.replay(instance),
@@ -68,7 +73,7 @@ class Tables:
                     }
 
     def write(self, folder: Path, prefix: str = "") -> None:
-        columns = [*self.keys, TOPOLOGY_SEED, SEED, "status", "digest", *METRICS]
+        columns = [*self.keys, TOPOLOGY_SEED, SEED, "status", "digest", *self._metrics]
         write_csv(
             folder / f"{prefix}{RUNS}", [*columns, "seconds", "reason", "replay"], self.runs()
         )

@@ -3,19 +3,25 @@
 import time
 from dataclasses import dataclass, field
 
+from antbp.diagnosis.causes import count_bad_flows
 from antbp.engines import memory
+from antbp.execution.memory_needs import check_memory
+from antbp.execution.options import Options
 from antbp.store.summary import figures
 from antbp.sweeps.grid import Instance, Metrics, RunSpec
 from antbp.system.code import CODE
 from coordinator.errors import InputError, RunError
 from coordinator.results.packets import FIGURES, KINDS
 from coordinator.world.world import World
+from node_agent.errors import RAN_OUT
 
+BAD_FLOWS = "bad_flows"
 METRICS = (
     "goodput",
     "routing_cost",
     *(f"{kind}.{figure}" for kind in KINDS for figure in FIGURES),
     *(f"packets.{fate}" for fate in ("injected", "delivered", "queued", "lost")),
+    BAD_FLOWS,
 )
 
 
@@ -40,22 +46,20 @@ def run_batch(batch: Batch) -> dict[str, Outcome]:
 
 
 def run_one(spec: RunSpec, instance: Instance) -> Outcome:
-    scenario = instance.of(spec.scenario)
-    if spec.engine == "compiled":
+    scenario, kernels = instance.of(spec.scenario), spec.engine == "compiled"
+    if kernels:
         from antbp.compiled import (
             runs as compiled,  # a worker that lacks Numba is at fault, and not the run
         )
 
     start = time.perf_counter()
     try:
-        if spec.engine == "compiled":
-            world = compiled.world_of(scenario)
-            measurements = compiled.simulate(world)
-        else:
-            world = World(scenario)
-            measurements = memory.simulate(world, spec.code)
+        world = compiled.world_of(scenario) if kernels else World(scenario)
+        check_memory(world, Options(spec.engine))
+        measurements = compiled.simulate(world) if kernels else memory.simulate(world, spec.code)
         packets = measurements.packets(world.flows)
         summary, metrics = figures(measurements, packets), Metrics()
+        summary[BAD_FLOWS] = count_bad_flows(measurements, packets)
         for name in METRICS:
             table, _, key = name.rpartition(".")
             metrics[name] = (summary[table] if table else summary)[key]
@@ -64,4 +68,5 @@ def run_one(spec: RunSpec, instance: Instance) -> Outcome:
         return Outcome(packets.digest(), metrics, seconds=time.perf_counter() - start)
     except (Exception, SystemExit) as error:
         reason = str(error) if isinstance(error, InputError | RunError) else ""
+        reason = RAN_OUT if isinstance(error, MemoryError) else reason
         return Outcome(reason=reason or repr(error), seconds=time.perf_counter() - start)

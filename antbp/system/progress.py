@@ -1,8 +1,9 @@
 """Progress and warnings, on standard error: bars in a terminal, and plain lines elsewhere."""
 
 import sys
+import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
@@ -11,10 +12,36 @@ from coordinator.errors import printable
 if TYPE_CHECKING:
     import rich.progress
 
+CHECKING = "checking the scenario"
+_PATIENCE = 3.0  # seconds of silence
+
 
 def say(text: str) -> None:
     with suppress(OSError):  # a closed terminal is no reason to lose a run
         print(printable(text, lines=True), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def still_busy(task: str, note: Callable[[str], None] = say) -> Iterator[Callable[[str], None]]:
+    """Says now and then that a task is taking long. It yields a way to name the present step."""
+    done, steps, start = threading.Event(), [task], time.monotonic()
+
+    def remind() -> None:
+        wait = _PATIENCE
+        while not done.wait(wait):
+            note(f"{steps[-1]} ({time.monotonic() - start:.0f} s so far)")
+            wait = min(2 * wait, 4 * _PATIENCE)
+
+    def name_step(step: str) -> None:
+        steps[:] = [f"{task}: {step}"]
+
+    thread = threading.Thread(target=remind, daemon=True)
+    thread.start()
+    try:
+        yield name_step
+    finally:
+        done.set()
+        thread.join()
 
 
 class Progress:

@@ -33,7 +33,7 @@ class Checkpoint(NamedTuple):
 class Clock:
     def __init__(self, world: World, traits: type[Traits]) -> None:
         self.world, self._traits = world, traits
-        self.measurements = Measurements()
+        self.measurements = Measurements(world)
         self.slot = START
         self.rounds = 0
         self._checkpoint = Checkpoint(0, world.initial, {})
@@ -65,6 +65,7 @@ class Clock:
         rates, arrivals, failures = self._contents()
         just_changed = self.opening and state.slot == self.slot
         joined = state.joined if just_changed else frozenset()
+        last = self.phase == DATA and self.slot + self.rounds == self.world.scenario.slots
         windows = {
             node: Window(
                 number=self.number,
@@ -82,6 +83,7 @@ class Clock:
                 arrivals=tuple(arrivals.get(node, ())),
                 failures=tuple(failures.get(node, ())),
                 deposits=tuple(self._deposits.get(node, ())),
+                census=last,
             )
             for row, node in enumerate(state.nodes.tolist())
         }
@@ -111,8 +113,7 @@ class Clock:
             self._seqs[VIRTUAL] = self._next_seqs() + self._counts.sum(axis=0)
             self.step += self.rounds
         else:
-            left = self.state.left if self.state.slot == self.slot else ()
-            self.measurements.add_reports(self._counts, reports, left)
+            self.measurements.add_reports(self.state, self._counts, reports)
             self._seqs[DATA] = self._next_seqs() + self._counts.sum(axis=0)
             self._open_slot(self.slot + self.rounds)
 

@@ -1,14 +1,17 @@
 """The record of a run's finished windows."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from coordinator.arrays import Floats, Ints
 from coordinator.errors import RunError
+from coordinator.results.history import History
 from coordinator.results.packets import Packets, batches_of
+from coordinator.world.network_state import NetworkState
 from coordinator.world.traffic import Flow
+from coordinator.world.world import World
 from node_agent.wire.messages import FORMS, Report
 from node_agent.wire.ticks import PHASES
 
@@ -16,7 +19,9 @@ Table = tuple[Ints, Floats]  # rows of (node, neighbour, destination), and their
 
 
 class Measurements:
-    def __init__(self) -> None:
+    def __init__(self, world: World) -> None:
+        self.history = History(world)
+        self.census = np.empty((0, 3), np.int64)  # at the end: rows of (flow, node, packets)
         self.slots = 0
         self.injected = self.delivered = self.queued = self.lost = 0
         self.cost = 0
@@ -28,10 +33,22 @@ class Measurements:
         self._batches = [np.empty((0, 3), np.int64)]
         self._deliveries = [np.empty((0, 4), np.int64)]
 
+    @property
+    def has_census(self) -> bool:
+        """A run that is cut short has none, nor has one with agents of other code."""
+        return int(self.census[:, 2].sum()) == self.queued
+
     def add_slots(
-        self, arrivals: Ints, deliveries: Ints, queued: int, lost: int, cost: int
+        self,
+        state: NetworkState,
+        arrivals: Ints,
+        deliveries: Ints,
+        queued: int,
+        lost: int,
+        cost: int,
     ) -> None:
         """Add the next slots. Each count has its own source, so the check is a real one."""
+        self.history.add(state, range(self.slots, self.slots + len(arrivals)))
         self._batches.append(batches_of(arrivals, self.slots))
         self._deliveries.append(deliveries)
         self.slots += len(arrivals)
@@ -47,14 +64,17 @@ class Measurements:
             )
 
     def add_reports(
-        self, arrivals: Ints, reports: Mapping[int, Report], left: Iterable[int]
+        self, state: NetworkState, arrivals: Ints, reports: Mapping[int, Report]
     ) -> None:
+        left = state.left if state.slot == self.slots else ()
         lost = sum(self._held.get(node, 0) for node in left)
         self._held = {node: report.held for node, report in reports.items()}
         rows = [row for report in reports.values() for row in report.deliveries]
         cost = sum(report.cost for report in reports.values())
         deliveries = np.array(rows, np.int64).reshape(-1, 4)
-        self.add_slots(arrivals, deliveries, sum(self._held.values()), lost, cost)
+        self.add_slots(state, arrivals, deliveries, sum(self._held.values()), lost, cost)
+        queued = [(flow, node, n) for node, report in reports.items() for flow, n in report.queued]
+        self.census = np.array(sorted(queued), np.int64).reshape(-1, 3)
 
     def add_pheromones(self, slot: int, reports: Mapping[int, Report]) -> None:
         rows = [(node, *row) for node in sorted(reports) for row in reports[node].pheromones]

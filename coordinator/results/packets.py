@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from hashlib import sha256
 
 import numpy as np
@@ -64,7 +65,10 @@ class Packets:
 
     def by_flow(self) -> dict[str, Floats]:
         """Each figure for each flow, NaN where it does not exist."""
+        return self._by_flow
 
+    @cached_property
+    def _by_flow(self) -> dict[str, Floats]:
         def total(values: Ints | Flags | None) -> Floats:
             return np.bincount(self.flow, values, len(self.flows)).astype(np.float64)
 
@@ -78,6 +82,7 @@ class Packets:
                 "delivered": delivered,
                 "delivery_ratio": delivered / injected,
                 "latency": waited / delivered,
+                "hops": total(np.where(arrived, self.hops, 0)) / delivered,
                 "latency_horizon": (waited + (injected - delivered) * self.slots) / injected,
                 "latency_residency": (waited + stayed) / injected,
             }

@@ -19,8 +19,6 @@ class FailureModel:
     def __init__(self, failures: Failures, root: Keys, start: NetworkState, slots: int) -> None:
         self._failures, self._root, self._start, self._slots = failures, root, start, slots
         self._episodes: dict[int, tuple[Ints, Ints]] = {}
-        if failures.model == "bw-persist":  # slow on a large network, so not while agents wait
-            self.exposed(start.links)
 
     def draw(self, links: Ints, slots: range) -> Flags | None:
         """By slot, then by link. None if nothing ever fails."""
@@ -30,9 +28,7 @@ class FailureModel:
         times = np.arange(slots.start, slots.stop)
         chosen = np.flatnonzero(self.exposed(links))
         a, b = links[chosen].T
-        p = uniform(
-            fold(self._root, Purpose.FAILURE_PROBABILITY, a, b), 0, failures.max_probability
-        )
+        p = self._probabilities(links[chosen])
         draws = uniform(fold(fold(self._root, Purpose.FAILURE, a, b), times[:, None]))
         if failures.model == "all-links":
             return draws < p
@@ -43,6 +39,19 @@ class FailureModel:
             during = ends[np.searchsorted(starts, times, side="right")] > times
             failed[:, chosen[column]] = struck[:, column] & during
         return failed
+
+    def shares(self, links: Ints) -> Floats:
+        """Of each link's slots, about those that fail in the long run."""
+        failures, p = self._failures, self._probabilities(links)
+        if failures.model == "all-links":
+            return p
+        loss = p if failures.episode_loss is None else failures.episode_loss
+        shares: Floats = -np.expm1(-p) * loss * self.exposed(links)
+        return shares
+
+    def _probabilities(self, links: Ints) -> Floats:
+        keys = fold(self._root, Purpose.FAILURE_PROBABILITY, links[:, 0], links[:, 1])
+        return uniform(keys, 0, self._failures.max_probability)
 
     def exposed(self, links: Ints) -> Flags:
         start = self._start

@@ -83,8 +83,9 @@ class NetworkState:
         if not len(self.means):
             return np.empty(0, np.int64)
         average = math.fsum(self.means.tolist()) / len(self.means)
-        lengths = np.floor(average * self.means.max() / self.means + 0.5).astype(np.int64)
-        return np.maximum(lengths, self.least_length)
+        rounded = np.floor(average * self.means.max() / self.means + 0.5)
+        lengths: Ints = np.maximum(rounded, self.least_length).astype(np.int64)
+        return lengths
 
     @cached_property
     def components(self) -> Ints:

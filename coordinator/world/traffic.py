@@ -32,6 +32,9 @@ class Flow(NamedTuple):
     def kind(self) -> str:
         return "streaming" if self.length is None else "bursty"
 
+    def never_starts(self, slots: int) -> bool:
+        return self.rate > 0 and self.start >= slots
+
     def expected_packets(self, slots: int) -> float:
         return self.rate * max(min(slots - self.start, self.length or slots), 0)
 

@@ -1,8 +1,8 @@
 """The world of a scenario: a sequence of network states, and the rates, arrivals and failures of each."""
 
 import math
-from bisect import bisect_right, insort
-from collections.abc import Collection, Iterator
+from bisect import bisect_left, bisect_right, insort
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -22,16 +22,30 @@ from coordinator.world.names import Names
 from coordinator.world.network_state import START, NetworkState
 from coordinator.world.random_walk import CountComponents, Walk, count_components
 from coordinator.world.topology import build_layout
-from coordinator.world.traffic import Arrivals, draw_flows, virtual_twins
+from coordinator.world.traffic import Arrivals, Flow, draw_flows, virtual_twins
 from node_agent.schemes import traits_of
 from node_agent.traits import VirtualFlows
 
+NameStep = Callable[[str], None]  # hears what is being done, for a user who is kept waiting
+
+
+def unheard(step: str) -> None:
+    pass
+
 
 class World:
-    def __init__(self, scenario: Scenario, count: CountComponents = count_components) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        count: CountComponents = count_components,
+        name_step: NameStep = unheard,
+    ) -> None:
         """Checks the whole scenario. `count` may be a faster way to the same answer."""
+        self._name_step = name_step
+        name_step("making the network")
         check_keys(scenario)
         self.scenario, self.traits = scenario, traits_of(scenario.routing.scheme)
+        self.parts = scenario.routing.parts if self.traits.takes_parts else ()
         self.root = fold(0, scenario.seed, scenario.topology.seed)
         self.draw_key = int(fold(self.root, Purpose.NEXT_HOP)[0])
         try:
@@ -55,13 +69,19 @@ class World:
         self.top_rate = math.ceil(self.initial.means.max(initial=1))  # what the radios can do
         self.failures = FailureModel(scenario.failures, self.root, self.initial, scenario.slots)
         self.warnings = list(advise(scenario, layout, self.initial))
-        self.flows = self._dry_run(self.initial, START, None).flows
+        self.flows = self._dry_run(self.initial, START, None)
         check_load(scenario, self.flows)
 
     @property
     def events(self) -> list[Event]:
         """In the order in which they apply, live ones included."""
         return [event for slot in self._event_slots for event in self._events[slot]]
+
+    def prepare(self) -> None:
+        """Do now what a run would otherwise keep its agents waiting for."""
+        if self.scenario.failures.model == "bw-persist":
+            self._name_step("ranking the links for bw-persist, which takes nodes × links")
+            self.failures.exposed(self.initial.links)
 
     def states(self, until: int | None = None) -> Iterator[NetworkState]:
         """The network state of the first learning phase, and then one for each slot with a change."""
@@ -102,6 +122,7 @@ class World:
                 self._apply(pending, event, dropped)
             pending.positions = self._traced(pending.nodes, pending.positions, pending.placed, slot)
             if self.walk and walks and pending.positions is not None:
+                self._name_step(f"the walk of slot {slot:,}")
                 pending.positions = self.walk.move(
                     pending.nodes, pending.positions, slot, self._counter(pending)
                 )
@@ -137,7 +158,7 @@ class World:
         ]
         for event in dropped:
             self._remove_event(event)
-        self.flows = self._dry_run(before, slot, dropped).flows
+        self.flows = self._dry_run(before, slot, dropped)
         return dropped
 
     def rates(self, state: NetworkState, slots: range, learning_at: int | None = None) -> Rates:
@@ -238,13 +259,21 @@ class World:
             self._remove_event(event)
             dropped.append(event)
 
-    def _dry_run(self, state: NetworkState, slot: int, dropped: list[Event] | None) -> NetworkState:
-        """Play the world through to its last event."""
-        stop = self._event_slots[-1] + 1 if self._event_slots else START
+    def _dry_run(
+        self, state: NetworkState, slot: int, dropped: list[Event] | None
+    ) -> tuple[Flow, ...]:
+        """Play the world through its events. Only one that needs a link depends on the moves."""
+        needing = (e.slot for e in self.events if e.action in ("link-down", "set-rate"))
+        stop = max(needing, default=START) + 1
         while slot < stop:
+            self._name_step(f"slot {slot:,} of {stop:,}")
             state = self.advance(state, slot, dropped)
             slot = self.next_change(state, slot, stop)
-        return state
+        pending = self._pending_changes(state, slot)
+        for later in self._event_slots[bisect_left(self._event_slots, slot) :]:
+            for event in list(self._events[later]):
+                self._apply(pending, event, dropped)
+        return pending.flows
 
     def _node_of(self, event: Event) -> int | None:
         return None if event.node is None else self.names.resolve(event.node)

@@ -195,6 +195,9 @@ class CommodityPlane(Backpressure):
         else:
             self._store(packets)
 
+    def packets(self) -> list[Packet]:
+        return [packet for queue in self._queues.values() for packet in queue]
+
     def _store(self, packets: list[Packet]) -> None:
         destination = packets[0].destination
         self.add(destination, len(packets))

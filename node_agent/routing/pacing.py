@@ -10,6 +10,7 @@ from node_agent.wire.messages import Arrival
 
 GIVE_UP = 100  # slots of a full window with no new receipt, after which packets are taken for lost
 FASTEST = 100_000  # packets a slot
+NEAR = 20  # hops, beyond which a window would take too long to grow from its small start
 
 
 def window_for(distance: int, top_rate: int) -> int:
@@ -29,8 +30,9 @@ class RoundTrips:
     def __init__(self, distance: int) -> None:
         self._distance = distance
         self._timed: tuple[int, int, int] | None = None  # its seq, and the slot and receipt then
-        self._least = 0  # slots; 0 before the first round trip
-        self.window = 0  # and 0 before the second
+        self._least = 0  # slots
+        self._window = 0  # by the last whole trip
+        self.count = 0
 
     def hold_at(self, distance: int) -> bool:
         """Whether the path is still about as long as the one that was timed."""
@@ -39,15 +41,19 @@ class RoundTrips:
     def start(self, seq: int, now: int, receipt: int) -> None:
         self._timed = self._timed or (seq, now, receipt)
 
-    def hear(self, receipt: int, now: int) -> None:
-        """Twice what arrives in the least round trip, so the window grows until trips double."""
-        if self._timed is None or receipt <= self._timed[0]:
-            return
-        (_, since, earlier), self._timed = self._timed, None
-        trip, first = now - since, not self._least
-        self._least = trip if first else min(self._least, trip)
-        if not first:
-            self.window = max(2 * (receipt - earlier) * self._least // trip, self._least)
+    def window(self, receipt: int, now: int, hops: int) -> int:
+        """Twice what arrives in an empty path's round trip, so it grows until trips have doubled."""
+        if self._timed is None:
+            return self._window
+        seq, since, earlier = self._timed
+        trip, back = now - since, receipt > seq
+        if back:
+            self._least = min(self._least or trip, trip)
+        empty = min(self._least, 3 * hops)  # the path may never have been empty
+        window = 2 * (receipt - earlier) * empty // max(trip, self._least)
+        if back:
+            self._timed, self._window, self.count = None, window, self.count + 1
+        return max(window, self._window)
 
 
 class Source:
@@ -98,12 +104,16 @@ class Pacing:
         if SCALE_FREE not in node.settings.parts:
             return source.release(window_for(distance, top_rate), receipt)
         shortest = max(min(node.lengths.values(), default=1), 1)
-        own_scale = max([shortest, *rates.values()])
+        top_rate = follow_rates(top_rate, max([shortest, *rates.values()]))
+        hops = max(distance // min(shortest, top_rate), 1)  # a guess
         if not source.trips.hold_at(distance):
             source.trips = RoundTrips(distance)
-        source.trips.hear(receipt, node.slot)
-        open_path = source.trips.window or distance // shortest * own_scale
-        window = max(window_for(distance, follow_rates(top_rate, own_scale)), open_path)
+        window = max(
+            window_for(distance, top_rate),
+            4 * hops,  # on slow links a few packets a hop are the least that keeps them busy
+            source.trips.window(receipt, node.slot, hops),
+            (hops - NEAR) * top_rate if source.trips.count < 2 else 0,
+        )
         if packets := source.release(window, receipt):
             source.trips.start(packets[0].seq, node.slot, receipt)
         return packets

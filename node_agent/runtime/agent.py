@@ -19,6 +19,7 @@ from node_agent.wire.messages import (
     WINDOW,
     Message,
     Window,
+    on_wire,
 )
 from node_agent.wire.ticks import describe, last_tick, ticks_from
 
@@ -117,7 +118,7 @@ class Agent:
         self._delivered += len(report.deliveries)
         sent = tuple((kind, count, size) for kind, (count, size) in self._sent.items())
         report = report._replace(sent=sent, received=self._received)
-        self._post(COORDINATOR, REPORT, self._first, *report)
+        self._post(COORDINATOR, REPORT, self._first, *on_wire(report))
         self.log.flush()  # a window that the coordinator counts is on disk
 
     def _restore(self, window: Window) -> Router:

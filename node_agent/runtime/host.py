@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from node_agent.errors import LogError, SchemeError
+from node_agent.errors import RAN_OUT, LogError, SchemeError
 from node_agent.runtime.agent import Agent, Outgoing
 from node_agent.runtime.message_log import MessageLog
 from node_agent.runtime.run_config import RunConfig
@@ -237,6 +237,8 @@ class Host(Endpoint):
 
 
 def _reason(error: BaseException) -> str:
+    if isinstance(error, MemoryError):
+        return RAN_OUT
     if isinstance(error, SchemeError | LogError):
         return str(error)
     return f"the scheme raised an exception\n{user_traceback(error)}"

@@ -1,5 +1,6 @@
 """Everything that a node remembers, and what it does with one window of the world."""
 
+from collections import Counter
 from copy import deepcopy
 from typing import Any, Self
 
@@ -51,6 +52,7 @@ class Router:
         elif window.rounds:
             yield from run_slots(self.data, first, window, mailbox, post, stats)
 
+        queued = Counter(packet.flow for packet in self.data.packets()) if window.census else {}
         return Report(
             number=window.number,
             held=self.data.held,
@@ -63,6 +65,7 @@ class Router:
             transmissions=tuple(stats.transmissions) if phase == DATA else (),
             sent=(),
             received=0,
+            queued=tuple(sorted(queued.items())),
         )
 
     def _rewire(self, tick: int, window: Window, mailbox: Mailbox, post: Post) -> Waiting[None]:

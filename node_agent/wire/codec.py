@@ -8,7 +8,7 @@ from zlib import crc32
 
 import msgpack
 
-from node_agent.wire.messages import FORMS, FRAGMENT, HOST, STATUS, Form, Message
+from node_agent.wire.messages import FORMS, FRAGMENT, HOST, LEFT_OUT, Form, Message
 
 FRAGMENT_BYTES = 16_000  # under the 20 KB that the smallest broker default allows
 PACKET_BYTES = 1 << 20  # the largest MQTT packet that a client or one of our brokers takes
@@ -76,8 +76,8 @@ def as_message(items: Any) -> Message | None:
     if type(items) is not tuple:
         return None
     if tuple(map(type, items)) != types:
-        states_no_code = items[0] == STATUS and len(items) == len(types) - 1
-        return as_message((*items[:-1], "", items[-1])) if states_no_code else None
+        short = items[0] in LEFT_OUT and len(items) == len(types) - 1
+        return as_message((*items[:-1], LEFT_OUT[items[0]], items[-1])) if short else None
     message: Message = _new(named, items)
     return message
 

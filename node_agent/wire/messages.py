@@ -49,6 +49,7 @@ class Window(NamedTuple):
     arrivals: tuple[tuple[int, int, int, int, int], ...]  # round, then an Arrival
     failures: tuple[tuple[int, int], ...]  # round, neighbour
     deposits: tuple[Deposit, ...]
+    census: bool = False  # the run ends with it, so say whose packets are left
 
 
 class Report(NamedTuple):
@@ -65,6 +66,7 @@ class Report(NamedTuple):
     transmissions: tuple[tuple[int, int, int], ...]  # round, neighbour, packets (0: it failed)
     sent: tuple[tuple[int, int, int], ...]  # kind, messages, bytes
     received: int
+    queued: tuple[tuple[int, int], ...] = ()  # after a census: flow, packets
 
 
 class Status(NamedTuple):
@@ -79,6 +81,15 @@ class Status(NamedTuple):
     leaving: bool
     error: str
     code: str = ""  # the version and hash of its code, which a host may leave out
+
+
+# The last field of these may be left out, and then has this value.
+LEFT_OUT = {WINDOW: False, REPORT: (), STATUS: ""}
+
+
+def on_wire(record: Window | Report) -> tuple[Any, ...]:
+    """Its fields, less the last if that says nothing."""
+    return record if record[-1] else record[:-1]
 
 
 # Users' programs read these fields under the names on the right, which therefore stay.

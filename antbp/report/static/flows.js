@@ -10,6 +10,7 @@ const COLUMNS = [
   ["flow", "Flow"], ["kind", "Kind"], ["source", "Source"], ["destination", "Destination"],
   ["rate", "Rate", 2], ["start", "Start", 0], ["injected", "Injected", 0], ["delivered", "Delivered", 0],
   ["delivery_ratio", "Delivery ratio", 4], ["latency", "Latency", 2], ["hops", "Hops", 2],
+  ["cause", "Cause"],
 ];
 const collate = new Intl.Collator("en", { numeric: true }).compare;
 

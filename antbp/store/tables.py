@@ -20,4 +20,8 @@ def read_table(path: Path, columns: int) -> Floats:
     try:
         return np.loadtxt(io.BytesIO(body), delimiter=",", usecols=range(columns), ndmin=2)
     except ValueError:
-        raise InputError(f"{path} is damaged. Run its scenario.toml again.") from None
+        raise damaged(path) from None
+
+
+def damaged(path: Path) -> InputError:
+    return InputError(f"{path} is damaged. Run its scenario.toml again.")

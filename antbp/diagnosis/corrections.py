@@ -1,0 +1,53 @@
+"""Warnings that a correction changes a stored scenario's results, or is off where it would."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from coordinator.scenario.corrections import Correction
+from coordinator.world.channel import slow_links
+from coordinator.world.world import World
+
+_MEANINGS: dict[Correction, str] = {
+    "slow-links": "a slow link keeps its mean rate",
+    "least-length": "a link's length is at least 1",
+}
+
+
+def correction_warnings(world: World) -> Iterator[str]:
+    scenario = world.scenario
+    stored = scenario.origin.predates_corrections and not scenario.origin.is_overridden(
+        ("corrections",)
+    )
+    if not stored and _MEANINGS.keys() <= set(scenario.corrections):
+        return
+    for name in _corrections_that_matter(world):
+        correction = f"the correction {name}, by which {_MEANINGS[name]}"
+        if name not in scenario.corrections:
+            yield f"these results lack {correction}, so they are wrong on this network."
+        elif stored:
+            yield (
+                f"{scenario.origin.name} was stored before {correction}. It changes this run's "
+                "results. For the stored ones, add --set 'corrections=[]'."
+            )
+
+
+def corrections_may_matter(world: World) -> bool:
+    """Under any seed: other seeds draw other rates."""
+    channel = world.scenario.channel
+    drawn = slow_links(channel, np.linspace(*channel.mean_rate, 1000)).any()
+    return bool(drawn or world.traits.takes_parts or _corrections_that_matter(world))
+
+
+def _corrections_that_matter(world: World) -> list[Correction]:
+    """Of those to the world: the ones that touch some link at some time of the run."""
+    found: set[Correction] = set()
+    for state in world.states():
+        if slow_links(world.scenario.channel, state.means).any():
+            found.add("slow-links")
+        if state.means.min(initial=1) < 1 and not replace(state, least_length=0).lengths.all():
+            found.add("least-length")
+        if found == _MEANINGS.keys():
+            break
+    return [name for name in _MEANINGS if name in found]

@@ -1,0 +1,182 @@
+"""Warnings before a run, of the causes that its scenario shows already."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from antbp.diagnosis.corrections import correction_warnings
+from antbp.diagnosis.detours import enough_steps, phantom, rare, worn_out
+from antbp.diagnosis.findings import PLUS, Finding, name_flows
+from antbp.diagnosis.paths import Paths, joined, mean_rates
+from antbp.diagnosis.trails import failures_to_wear_out, follows_pheromones
+from coordinator.arrays import Floats
+from coordinator.world.geometry import components
+from coordinator.world.network_state import NetworkState
+from coordinator.world.traffic import Flow, virtual_twins
+from coordinator.world.world import World
+
+_PATH_BUDGET = 5_000_000  # flows × links, beyond which finding every path would hold up the run
+_SUSPECTS = 3  # the busiest nodes, which are tried for a way round them
+
+Forecast = tuple[Sequence[int], Finding]  # the flows that it concerns
+
+
+def warnings_before(world: World) -> list[str]:
+    causes = (f"{name_flows(flows)} ({found.cause}): {found}" for flows, found in forecasts(world))
+    return [*correction_warnings(world), *world.warnings, *causes]
+
+
+def forecasts(world: World) -> list[Forecast]:
+    found = [*_late_flows(world), *_joined_pauses(world), *_outages(world)]
+    if 0 < len(world.flows) * len(world.initial.links) <= _PATH_BUDGET:
+        paths = Paths(world.initial, world.initial.flows)
+        twins = virtual_twins(world.scenario, paths.flows, world.traits.virtual_flows)
+        found += _overloads(world, paths, twins)
+        if follows_pheromones(world):
+            found += [*_rare_flows(world, paths, twins), *_wear(world, paths, twins)]
+    return [(flows, finding) for flows, finding in found if flows]
+
+
+def _late_flows(world: World) -> Iterator[Forecast]:
+    slots = world.scenario.slots
+    late = [number for number, flow in enumerate(world.flows) if flow.never_starts(slots)]
+    if late:
+        evidence = f"a start in slot {world.flows[late[0]].start} is past the end"
+        if world.traits.virtual_flows:
+            evidence += ", yet learning makes room for such a flow, at the others' cost"
+        yield late, Finding("never-starts", evidence, "Remove it, start it earlier, or raise slots")
+
+
+def _joined_pauses(world: World) -> Iterator[Forecast]:
+    scenario, routing = world.scenario, world.scenario.routing
+    every, pause = routing.update_every, routing.update_pause
+    if not world.traits.pauses_at_updates() or not 0 < every <= min(pause, scenario.slots - 1):
+        return
+    moves = world.layout.trace or (world.walk and (scenario.mobility.every or pause + 1) <= pause)
+    if routing.update_when == "always" or moves:
+        evidence = (
+            f"routing.update_pause ({pause}) is not below routing.update_every ({every}), "
+            "so the pauses join up and leave no slot in which to send"
+        )
+        cure = {"routing.update_pause": every // 10}
+        yield range(len(world.flows)), Finding("pauses", evidence, settings=cure)
+
+
+def _outages(world: World) -> Iterator[Forecast]:
+    """A path that is missing just when routes are learned, and is back long before the next time."""
+    scenario, events = world.scenario, world.events
+    if "repair" in world.parts or not events or world.walk or world.layout.trace:
+        return
+    every = scenario.routing.update_every if world.traits.updates else 0
+    apart: list[int] = []
+    for state in world.states(until=events[-1].slot):
+        if state.slot < 0 or (every and state.last_update == state.slot):
+            learned, apart = state, _apart(state)
+            continue
+        update = min((state.slot // every + 1) * every if every else scenario.slots, scenario.slots)
+        back = [
+            number
+            for number in apart
+            if joined(state, *state.flows[number].ends)
+            and state.flows[number].expected_packets(update) >= 1
+        ]
+        if back and update - state.slot > max(every // 2, 1):
+            when = "the start" if learned.slot < 0 else f"the update of slot {learned.slot}"
+            evidence = (
+                f"a path that is missing at {when} is there in slot {state.slot}, "
+                f"but packets get no route over it before slot {update}"
+            )
+            yield back, Finding("no-route", evidence, settings=PLUS)
+            return
+
+
+def _apart(state: NetworkState) -> list[int]:
+    if not state.components.any() and all(state.present >= {*f.ends} for f in state.flows):
+        return []
+    return [number for number, flow in enumerate(state.flows) if not joined(state, *flow.ends)]
+
+
+def _overloads(world: World, paths: Paths, twins: Sequence[Flow]) -> Iterator[Forecast]:
+    """Events and moves may make room, so those runs are judged afterwards."""
+    scenario = world.scenario
+    if world.events or world.walk or world.layout.trace:
+        return
+    real = mean_rates(paths.flows, 0, scenario.slots)
+    if full := _full_node(paths, real):
+        node, shares = full
+        evidence = (
+            f"node {world.names.describe(node)} needs at least {shares.sum():.0%} of the slots"
+        )
+        cure = {} if "pacing" in world.parts else PLUS
+        flows = [n for n in np.argsort(-shares, kind="stable").tolist() if shares[n]]
+        yield flows, Finding("overload", evidence, "Lower the load", cure)
+    elif follows_pheromones(world):
+        virtual = mean_rates(twins, 0, scenario.routing.virtual_steps)
+        if full := _full_node(paths, virtual):
+            node, shares = full
+            culprit = int(np.where(shares > 0, virtual - real, -np.inf).argmax())
+            others = [n for n in np.flatnonzero(shares * real).tolist() if n != culprit]
+            name = world.names.describe(node)
+            yield others, phantom(world.flows[culprit], culprit, name, scenario.slots)
+
+
+def _full_node(paths: Paths, rates: Floats) -> tuple[int, Floats] | None:
+    """A node that no routing can relieve, and the least share of its slots that each flow needs."""
+    state = paths.state
+    if 2 * rates.sum() <= state.means.min():
+        return None
+    busy, links = paths.busy(rates), state.index(state.links)
+    for row in np.argsort(-busy, kind="stable")[:_SUSPECTS].tolist():
+        if busy[row] <= 1:
+            break
+        # Without the node, each part of the network is reached over its best link at best.
+        own = (links == row).any(axis=1)
+        parts = components(len(state.nodes), links[~own])
+        best = np.zeros(len(state.nodes))
+        np.maximum.at(best, parts[links[own].sum(axis=1) - row], state.means[own])
+        best[parts[row]] = np.inf
+        shares = np.zeros(len(rates))
+        for number, route in enumerate(paths.routes):
+            if route and (ends := parts[[route[0], route[-1]]])[0] != ends[1]:
+                shares[number] = (rates[number] / best[ends]).sum()
+        if shares.sum() > 1.1:  # a scheduler that picks good slots beats the mean rates a little
+            return int(state.nodes[row]), shares
+    return None
+
+
+def _rare_flows(world: World, paths: Paths, twins: Sequence[Flow]) -> Iterator[Forecast]:
+    scenario, degrees = world.scenario, np.diff(paths.state.neighbours.starts)
+    seen = [twin.expected_packets(scenario.routing.virtual_steps) for twin in twins]
+    unseen = [
+        number
+        for number, flow in enumerate(paths.flows)
+        if seen[number] < 1
+        and flow.expected_packets(scenario.slots) >= 1
+        and any(degrees[row] > 1 for row in paths.routes[number][:-1])  # it has a wrong way to go
+    ]
+    if unseen:
+        first = min(unseen, key=seen.__getitem__)
+        cure = enough_steps(twins[first])
+        yield sorted(unseen, key=seen.__getitem__), rare(seen[first], cure)
+
+
+def _wear(world: World, paths: Paths, twins: Sequence[Flow]) -> Iterator[Forecast]:
+    scenario, routing, state = world.scenario, world.scenario.routing, paths.state
+    due = routing.update_when == "always" or world.walk or world.layout.trace
+    renewed = due and routing.update_every and world.traits.updates
+    if scenario.failures.model != "all-links" or world.traits.learns_by != "counts" or renewed:
+        return
+    failing = np.minimum(world.failures.shares(state.links), 0.99)
+    carried = paths.carried(mean_rates(paths.flows, 0, scenario.slots))
+    failures = failing * np.minimum(carried / (1 - failing), 0.5)  # a slot; relays take turns
+    lasts = {}
+    for number, twin in enumerate(twins):
+        if len(paths.routes[number]) > 2 and (rate := failures[paths.links_of(number)].max()):
+            level = twin.expected_packets(routing.virtual_steps)
+            lasts[number] = failures_to_wear_out(world, level) / rate
+    learnings = [0, *(event.slot for event in world.events), scenario.slots]
+    longest = max(b - a for a, b in pairwise(learnings))
+    if worn := sorted((n for n in lasts if lasts[n] < longest / 2), key=lasts.__getitem__):
+        evidence = f"within about {lasts[worn[0]]:,.0f} slots, failures wear a link's pheromones"
+        yield worn, worn_out(evidence)

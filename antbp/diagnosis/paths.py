@@ -1,0 +1,114 @@
+"""Shortest paths in one network state, and how busy they would keep each node."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order, dijkstra
+
+from coordinator.arrays import Floats, Ints, searchable
+from coordinator.world.network_state import NetworkState, codes_of
+from coordinator.world.traffic import Flow
+
+_FEW = 200  # nodes, up to which one call for all destinations beats a quicker search for each
+_NEARBY = 1 / 3  # of an interferer's slots, the share that a node loses: a rough figure
+
+
+class Paths:
+    """A path is a list of rows in `state.nodes`, and is empty if there is none."""
+
+    def __init__(self, state: NetworkState, flows: Sequence[Flow]) -> None:
+        self.state, self.flows = state, flows
+
+    def fewest_hops(self, numbers: Sequence[int]) -> list[list[int]]:
+        return self._paths(numbers, by_length=False)
+
+    @cached_property
+    def routes(self) -> list[list[int]]:
+        """By flow: a path of the least length δ, which is what the schemes aim for."""
+        return self._paths(range(len(self.flows)), by_length=True)
+
+    def links_of(self, number: int) -> Ints:
+        """The rows in `state.links` of a flow's route."""
+        flows, links = self._crossings
+        first, last = np.searchsorted(flows, (number, number + 1))
+        return links[first:last]
+
+    def carried(self, rates: Floats) -> Floats:
+        """By link: packets a slot, if each flow kept to its route at its rate."""
+        flows, links = self._crossings
+        return np.bincount(links, rates[flows], len(self.state.links)).astype(np.float64)
+
+    def busy(self, rates: Floats, capacities: Floats | None = None) -> Floats:
+        """By node: the share of the slots that those packets need of it."""
+        state = self.state
+        shares = self.carried(rates) / (state.means if capacities is None else capacities)
+        return self.around_nodes(shares)
+
+    def around_nodes(self, shares: Floats) -> Floats:
+        """Links' shares of the slots, added up at each node, with some for its interferers."""
+        state, count = self.state, len(self.state.nodes)
+        own = np.bincount(state.neighbours.owners, shares[state.neighbours.pair], count)
+        if not len(state.interference):
+            return own.astype(np.float64)
+        near = np.bincount(state.interferers.owners, own[state.interferers.peers], count)
+        return own + _NEARBY * near
+
+    @cached_property
+    def _crossings(self) -> tuple[Ints, Ints]:
+        """The flow and the link of every hop of every route."""
+        hops = [max(len(route) - 1, 0) for route in self.routes]
+        ends = [[node for route in self.routes for node in route[part]] for part in _BOTH_ENDS]
+        pairs = np.sort(self.state.nodes[np.array(ends, np.int64).T], axis=1)
+        links = np.searchsorted(codes_of(self.state.links), codes_of(pairs))
+        return np.repeat(np.arange(len(hops)), hops), links
+
+    def _paths(self, numbers: Sequence[int], by_length: bool) -> list[list[int]]:
+        state, present = self.state, self.state.present
+        paths: list[list[int]] = [[] for _ in numbers]
+        places = [at for at, n in enumerate(numbers) if present.issuperset(self.flows[n].ends)]
+        ends = state.index(np.array([self.flows[numbers[at]].ends for at in places], np.int64))
+        sources: dict[int, list[tuple[int, int]]] = {}
+        for at, (source, destination) in zip(places, ends.tolist(), strict=True):
+            sources.setdefault(destination, []).append((at, source))
+        for destination, onward in zip(sources, self._trees([*sources], by_length), strict=True):
+            for at, node in sources[destination]:
+                path = [node]
+                while (node := onward.item(node)) >= 0:
+                    path.append(node)
+                paths[at] = path if path[-1] == destination else []
+        return paths
+
+    def _trees(self, destinations: list[int], by_length: bool) -> Iterator[Ints]:
+        """For each destination, every node's next hop. A negative one is none."""
+        if not destinations:
+            return
+        links, count = self.state.neighbours, len(self.state.nodes)
+        lengths = np.maximum(self.state.lengths[links.pair], 1.0)
+        graph = searchable(csr_array((lengths, links.peers, links.starts), (count, count)))
+        if count > _FEW and not by_length:
+            yield from (breadth_first_order(graph, node)[1] for node in destinations)
+            return
+        for first in range(0, len(destinations), 64):
+            some = destinations[first : first + 64]
+            yield from dijkstra(
+                graph, indices=some, return_predecessors=True, unweighted=not by_length
+            )[1]
+
+
+_BOTH_ENDS = slice(None, -1), slice(1, None)
+
+
+def joined(state: NetworkState, node: int, destination: int) -> bool:
+    """Whether a path leads from one to the other."""
+    if node not in state.present or destination not in state.present:
+        return False
+    here, there = state.components[state.nodes.searchsorted((node, destination))].tolist()
+    return bool(here == there)
+
+
+def mean_rates(flows: Sequence[Flow], first: int, stop: int) -> Floats:
+    """By flow: the packets a slot that it offers over some slots."""
+    packets = [flow.expected_packets(stop) - flow.expected_packets(first) for flow in flows]
+    return np.array(packets, np.float64) / max(stop - first, 1)

@@ -1,0 +1,122 @@
+"""Causes of missing packets that need no look at the load: nothing could have moved them."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from antbp.diagnosis.evidence import FlowEvidence
+from antbp.diagnosis.findings import PLUS, Finding
+from antbp.diagnosis.paths import joined
+from coordinator.results.history import Moment
+
+LONG = 0.2  # of a flow's time: a stoppage that counts
+
+
+def never_starts(case: FlowEvidence) -> Finding | None:
+    if not case.result.never_starts:
+        return None
+    evidence = f"it starts in slot {case.flow.start}, after the end"
+    return Finding("never-starts", evidence, "Remove it, start it earlier, or raise slots")
+
+
+def node_left(case: FlowEvidence) -> Finding | None:
+    lost = case.result.lost
+    if not lost or 2 * lost < case.result.missing:
+        return None
+    evidence = f"{lost:,} of its packets were in nodes that left"
+    return Finding("node-left", evidence, "Cut a node's links with link-down to keep its packets")
+
+
+def no_path(case: FlowEvidence) -> Finding | None:
+    state, destination = case.moments[-1].state, case.flow.destination
+    if not state.components.any() and destination in state.present:
+        return None
+    if not case.mostly_at(lambda node: not joined(state, node, destination)):
+        return None
+    evidence = (
+        f"at the end no path led from node {case.name(case.fullest)} to {case.name(destination)}"
+        if destination in state.present
+        else f"node {case.name(destination)} had left"
+    )
+    return Finding("no-path", evidence, "Give its ends a path, with a link or a greater range")
+
+
+def no_route(case: FlowEvidence) -> Finding | None:
+    if "repair" in case.world.parts or not case.mostly_at(_unrouted(case, case.moments[-1])):
+        return None
+    return _no_route(case, case.moments[-1], case.fullest)
+
+
+def earlier_outage(case: FlowEvidence) -> Finding | None:
+    """One that has ended, though what piled up in it has not cleared."""
+    source, destination = case.flow.ends
+    apart = case.share_of_time(lambda moment: not joined(moment.state, source, destination))
+    if apart >= LONG:
+        evidence = f"its ends had no path for about {apart:.0%} of its time"
+        return Finding("no-path", evidence, "Shorten the outage, or raise slots")
+    unrouted = [
+        m for m in case.moments if "repair" not in case.world.parts and _unrouted(case, m)(source)
+    ]
+    if len(unrouted) + apart * len(case.moments) >= LONG * len(case.moments) and unrouted:
+        return _no_route(case, unrouted[-1], source)
+    return None
+
+
+def _unrouted(case: FlowEvidence, moment: Moment) -> Callable[[int], bool]:
+    learned, destination = moment.learned, case.flow.destination
+    arrived = case.run.measurements.history.joins
+
+    def test(node: int) -> bool:
+        return (
+            destination not in learned.destinations
+            or not joined(learned, node, destination)
+            or learned.slot < arrived.get(node, -1) <= moment.slot
+        )
+
+    return test
+
+
+def _no_route(case: FlowEvidence, moment: Moment, node: int) -> Finding:
+    learned, destination = moment.learned, case.flow.destination
+    when = "at the start" if learned.slot < 0 else f"at the update of slot {learned.slot}"
+    if destination in learned.present and destination not in learned.destinations:
+        why = f"no flow ended at node {case.name(destination)} {when}"
+    elif joined(learned, node, destination):
+        why = f"node {case.name(node)} has joined since routes were learned {when}"
+    else:
+        why = f"node {case.name(node)} had no path to {case.name(destination)} {when}"
+    evidence = f"{why}, and only an update gives it a route"
+    if not case.world.traits.updates:
+        return Finding("no-route", f"{evidence}, which this scheme never makes", settings=PLUS)
+    advice = (
+        "Lower routing.update_every" if case.routing.update_every else "Set routing.update_every"
+    )
+    return Finding("no-route", evidence, advice, PLUS)
+
+
+def pauses(case: FlowEvidence) -> Finding | None:
+    run, routing = case.run, case.routing
+    if not run.measurements.history.updates:
+        return None
+    for since in (case.flow.start, run.packets.slots - int(np.median(case.ages))):
+        paused, slots = run.paused(since), run.packets.slots - since
+        if paused >= 0.4 * slots:
+            evidence = f"updates paused the network for {paused:,} of the last {slots:,} slots"
+            shorter = min(routing.update_pause, routing.update_every) // 10
+            return Finding("pauses", evidence, settings={"routing.update_pause": shorter})
+    return None
+
+
+def short_run(case: FlowEvidence, crossing: float | None = None) -> Finding | None:
+    """`crossing` is the time that a packet needs, which is at least a slot for each hop."""
+    crossing = crossing or case.result.shortest_hops or 0
+    if case.ages[len(case.ages) // 2] > 2 * crossing + 2:
+        return None
+    slots = case.run.packets.slots
+    evidence = f"a packet needs {crossing:,.0f} slots or more, and the run ended first"
+    longer = case.flow.start + round(10 * max(crossing, slots - case.flow.start))
+    return Finding("short-run", evidence, settings={"slots": longer})
+
+
+def slow_route(case: FlowEvidence) -> Finding | None:
+    return short_run(case, case.crossing_time(case.latest.state)) if case.latest else None

@@ -1,0 +1,85 @@
+"""Each flow's figures, and whether they are bad."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from antbp.diagnosis.paths import Paths
+from coordinator.results.history import History
+from coordinator.results.measurements import Measurements
+from coordinator.results.packets import Packets
+from coordinator.world.traffic import Flow
+
+DETOUR = 2  # times the fewest hops
+_MANY = 20  # missing packets, from which a quarter of a flow is no accident
+
+
+class FlowResult(NamedTuple):
+    """A figure is None where it does not exist, or is not known."""
+
+    number: int
+    flow: Flow
+    injected: int
+    delivered: int
+    lost: int | None
+    latency: float | None
+    hops: float | None
+    shortest_hops: int | None  # when the flow began, or when it first had a path
+    never_starts: bool
+
+    @property
+    def missing(self) -> int:
+        return self.injected - self.delivered
+
+    @property
+    def starved(self) -> bool:
+        return self.missing > self.injected / (4 if self.missing >= _MANY else 2)
+
+    @property
+    def strayed(self) -> bool:
+        return bool(self.hops and self.shortest_hops and self.hops > DETOUR * self.shortest_hops)
+
+    @property
+    def bad(self) -> bool:
+        return self.starved or self.strayed or self.never_starts
+
+
+def flow_results(measurements: Measurements, packets: Packets) -> list[FlowResult]:
+    figures, flows = packets.by_flow(), packets.flows
+    injected, delivered = (figures[key].astype(np.int64) for key in ("injected", "delivered"))
+    lost: list[int | None] = [None if measurements.lost else 0] * len(flows)
+    if measurements.lost and measurements.has_census:
+        queued = np.bincount(measurements.census[:, 0], measurements.census[:, 2], len(flows))
+        lost = (injected - delivered - queued.astype(np.int64)).tolist()
+    latency, hops = (
+        [None if math.isnan(mean) else mean for mean in figures[key].tolist()]
+        for key in ("latency", "hops")
+    )
+    slots = measurements.history.world.scenario.slots
+    columns = (
+        flows,
+        injected.tolist(),
+        delivered.tolist(),
+        lost,
+        latency,
+        hops,
+        [len(path) - 1 if path else None for path in shortest_paths(measurements.history)],
+        [flow.never_starts(slots) for flow in flows],
+    )
+    return [FlowResult(number, *row) for number, row in enumerate(zip(*columns, strict=True))]
+
+
+def shortest_paths(history: History) -> list[list[int]]:
+    """By flow: the node ids of a path of the fewest hops, at its first moment that has one."""
+    flows, moments = history.world.flows, history.moments
+    found: list[list[int]] = [[] for _ in flows]
+    # Each network state, with the slot of its last moment.
+    for state, slot in {moment.state: moment.slot for moment in moments}.items():
+        last = state is moments[-1].state
+        due = [n for n, flow in enumerate(flows) if not found[n] and (flow.start <= slot or last)]
+        if due:
+            ids = state.nodes.tolist()
+            for number, path in zip(due, Paths(state, flows).fewest_hops(due), strict=True):
+                found[number] = [ids[row] for row in path]
+    return found

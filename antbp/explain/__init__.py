@@ -1,0 +1,1 @@
+"""`antbp explain`: the story of a flow, from a run's results and its logs."""

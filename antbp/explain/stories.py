@@ -1,0 +1,177 @@
+"""Each flow's story as data, which `antbp explain --json` prints."""
+
+import shlex
+from collections import Counter
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from antbp.diagnosis.causes import find_causes
+from antbp.diagnosis.evidence import FlowEvidence, RunEvidence
+from antbp.diagnosis.findings import bad_flows, worst_first
+from antbp.diagnosis.symptoms import FlowResult, flow_results, shortest_paths
+from antbp.explain.journeys import SHOWN, Journeys
+from antbp.explain.transmissions import Link, LinkUse, MissingLog, Transmissions
+from antbp.logs.reader import RunLogs
+from antbp.store import windows
+from antbp.store.flows import flow_row
+from antbp.store.folder import LOGS, SCENARIO, StoredRun
+from antbp.store.results import read_results
+from coordinator.errors import InputError
+from coordinator.world.world import World
+
+_FLOWS, _BUSY_NODES = 3, 3  # told when none is named, and looked at in each
+
+
+def explain(run: StoredRun, flow: int | None, warn: Callable[[str], None]) -> dict[str, Any]:
+    teller = _Teller(run, World(run.scenario()))
+    results = teller.results
+    if flow is not None and not 0 <= flow < len(results):
+        has = f"Its flows are 0 to {len(results) - 1}" if results else "It has none"
+        raise InputError(f"--flow {flow}: {run.path} has no such flow. {has}.")
+    bad = [
+        result.number for result in worst_first([results[n] for n in bad_flows(teller.findings)])
+    ]
+    worst = bad[:_FLOWS] or [result.number for result in worst_first(results)[:1]]
+    chosen = worst if flow is None else [flow]
+    lacking = teller.follow(chosen, warn)
+    return {
+        "slots": teller.packets.slots,
+        "flow_count": len(results),
+        "bad_flows": bad,
+        "labels": {str(node): label for node, label in teller.world.names.labels.items()},
+        "no_logs": lacking,
+        "replay": f"antbp run {shlex.quote(str(run.path / SCENARIO))} --engine memory",
+        "flows": [teller.story(number) for number in chosen],
+    }
+
+
+class _Teller:
+    def __init__(self, run: StoredRun, world: World) -> None:
+        self._run, self.world = run, world
+        self._measurements, self.packets = read_results(run, world)
+        self.results = flow_results(self._measurements, self.packets)
+        self.findings = find_causes(self._measurements, self.packets, self.results)
+        self._shortest = shortest_paths(self._measurements.history)
+        self._evidence = RunEvidence(self._measurements, self.packets)
+        self._journeys: dict[int, Journeys] = {}
+        self._links: Mapping[int, Mapping[Link, LinkUse]] = {}
+
+    def follow(self, numbers: list[int], warn: Callable[[str], None]) -> str | None:
+        """Read these flows' hops from the logs, or say why that cannot be done."""
+        if not (self._run.path / LOGS / windows.NAME).is_file():
+            return "the run has no logs"
+        leaves: dict[int, list[int]] = {}
+        for event in self.world.events:
+            if (
+                event.action == "leave"
+                and event.node is not None
+                and event.slot < self.packets.slots
+            ):
+                leaves.setdefault(self.world.names.resolve(event.node), []).append(event.slot)
+        try:
+            sent = Transmissions(RunLogs(self._run, warn), numbers, self.packets.slots)
+            ends = {n: self.world.flows[n].ends for n in numbers if self.results[n].injected}
+            self._journeys = {
+                n: Journeys(self.packets, n, sent.hops(n, *ends[n]), leaves) for n in ends
+            }
+        except MissingLog as error:
+            return str(error)
+        self._links = sent.links
+        if not self._measurements.has_census:
+            self._take_census()
+        return None
+
+    def _take_census(self) -> None:
+        """The logs show where the packets of the flows that were followed are."""
+        rows = [(n, *row) for n, it in self._journeys.items() for row in it.queued.items()]
+        self._measurements.census = np.array(rows, np.int64).reshape(-1, 3)
+        for number, journeys in self._journeys.items():
+            self.results[number] = self.results[number]._replace(lost=journeys.lost.total())
+        followed = [self.results[number] for number in self._journeys]
+        self.findings |= find_causes(self._measurements, self.packets, followed)
+
+    def story(self, number: int) -> dict[str, Any]:
+        result, finding = self.results[number], self.findings.get(number)
+        journeys = self._journeys.get(number)
+        story = {
+            **flow_row(result, finding),
+            "evidence": finding and finding.evidence,
+            "cure": finding and finding.cure,
+            "shortest_path": self._shortest[number],
+            "slowest": self._slowest(number),
+            "missing": self._missing(result, journeys),
+            **dict.fromkeys(("paths", "path_count", "waits", "busy_links", "expected_load")),
+        }
+        if journeys is None:
+            return {**story, "expected_load": self._expected_load(result)}
+        paths, waits = journeys.paths(), journeys.waits()
+        long_waits = waits[:1] + [wait for wait in waits[1:_BUSY_NODES] if wait["share"] >= 0.1]
+        return {
+            **story,
+            "paths": [{"nodes": path, "packets": n} for path, n in paths.most_common(SHOWN)],
+            "path_count": len(paths),
+            "waits": waits,
+            "busy_links": self._busy_links([wait["node"] for wait in long_waits]),
+        }
+
+    def _slowest(self, number: int) -> dict[str, int] | None:
+        packets = self.packets
+        rows = np.flatnonzero((packets.flow == number) & (packets.delivered >= 0))
+        if not len(rows):
+            return None
+        row = rows[(packets.delivered - packets.injected)[rows].argmax()]
+        seq, latency = int(packets.seq[row]), int(packets.delivered[row] - packets.injected[row])
+        stay = self._journeys[number].longest_stay(seq) if number in self._journeys else {}
+        return {"seq": seq, "latency": latency, "hops": int(packets.hops[row]), **stay}
+
+    def _missing(self, result: FlowResult, journeys: Journeys | None) -> list[dict[str, Any]]:
+        """A node of None is one that only the logs would show."""
+        rows: list[tuple[int | None, str, int]]
+        if journeys:
+            fates = {"queued": journeys.queued, "lost": journeys.lost}
+            rows = [(node, fate, n) for fate in fates for node, n in fates[fate].items()]
+        else:
+            queued = self._evidence.queues.get(result.number, {})
+            rest = result.missing - sum(queued.values()) - (result.lost or 0)
+            rows = [(node, "queued", n) for node, n in queued.items()]
+            rows.append((None, "lost", result.lost or 0))
+            rows.append((None, "queued or lost" if result.lost is None else "queued", rest))
+        rows.sort(key=lambda row: -row[2])
+        return [{"node": node, "fate": fate, "packets": n} for node, fate, n in rows if n]
+
+    def _busy_links(self, nodes: list[int]) -> list[dict[str, Any]]:
+        """Of the nodes where it waited: only one link of a node can be used in a slot."""
+        uses: dict[Link, LinkUse] = {}
+        for node in nodes:
+            ranked = sorted(self._links[node].items(), key=lambda it: (-len(it[1].slots), it[0]))
+            uses.update(ranked[: SHOWN if node == nodes[0] else 2])
+        return [
+            {
+                "link": link,
+                "slots": len(use.slots),
+                "failed": use.failed,
+                "flows": _by_flow(use.packets, "packets"),
+            }
+            for link, use in uses.items()
+        ]
+
+    def _expected_load(self, result: FlowResult) -> list[dict[str, Any]]:
+        """The busiest nodes of its route, if every flow kept to its shortest path."""
+        case = FlowEvidence(self._evidence, result)
+        if not case.latest or not result.injected:
+            return []
+        state, run = case.latest.state, self._evidence
+        busy, rates = run.busy(state, result.flow.start), run.rates(result.flow.start)
+        found = []
+        for row in sorted(case.route(state), key=lambda row: -busy[row])[:_BUSY_NODES]:
+            routes = enumerate(run.paths(state).routes)
+            flows = {n: float(rates[n]) for n, route in routes if row in route and rates[n]}
+            node, share = int(state.nodes[row]), float(busy[row])
+            found.append({"node": node, "share": share, "flows": _by_flow(flows, "rate")})
+        return found
+
+
+def _by_flow(amounts: Mapping[int, float], name: str) -> list[dict[str, float]]:
+    return [{"flow": flow, name: amount} for flow, amount in Counter(amounts).most_common()]

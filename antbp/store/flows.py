@@ -1,0 +1,44 @@
+"""`flows.csv`, with each flow's figures and its cause, and `queued.csv`."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from antbp.diagnosis.findings import Finding
+from antbp.diagnosis.symptoms import FlowResult
+from antbp.store.folder import FLOWS
+from coordinator.results.measurements import Measurements
+
+COLUMNS = (
+    *("flow", "source", "destination", "kind", "rate", "injected", "delivered", "lost"),
+    *("latency", "hops", "shortest_hops", "cause"),
+)
+
+
+def flow_row(result: FlowResult, finding: Finding | None) -> dict[str, object]:
+    flow = result.flow
+    values = (
+        *(result.number, *flow.ends, flow.kind, flow.rate, result.injected, result.delivered),
+        *(result.lost, result.latency, result.hops, result.shortest_hops),
+        finding.cause if finding else None,
+    )
+    return dict(zip(COLUMNS, values, strict=True))
+
+
+def flows_csv(results: Sequence[FlowResult], findings: Mapping[int, Finding]) -> str:
+    rows = [COLUMNS, *(flow_row(r, findings.get(r.number)).values() for r in results)]
+    return "".join(",".join("" if v is None else str(v) for v in row) + "\n" for row in rows)
+
+
+def read_causes(folder: Path) -> list[str]:
+    """By flow. A run that has not ended has none yet, and one of an earlier release none at all."""
+    with suppress(OSError):
+        header, *rows = (folder / FLOWS).read_text(errors="replace").splitlines() or [""]
+        if header == ",".join(COLUMNS):
+            return [row.rpartition(",")[2] for row in rows]
+    return []
+
+
+def queued_csv(measurements: Measurements) -> str:
+    rows = (f"{flow},{node},{count}\n" for flow, node, count in measurements.census.tolist())
+    return "".join(["flow,node,packets\n", *rows])

@@ -1,0 +1,48 @@
+"""A stored run's results, read back into the form in which they were measured."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from antbp.store.folder import PACKETS, PHEROMONES, QUEUED, SUMMARY, StoredRun
+from antbp.store.tables import damaged, read_table
+from coordinator.results.history import History
+from coordinator.results.measurements import Measurements
+from coordinator.results.packets import Packets
+from coordinator.world.traffic import Flow
+from coordinator.world.world import World
+
+
+def read_packets(folder: Path, flows: Sequence[Flow], slots: int) -> Packets:
+    rows = read_table(folder / PACKETS, 7).astype(np.int64)
+    rows = rows[(rows[:, 0] >= 0) & (rows[:, 0] < len(flows))]  # a live run may have added one
+    flow, seq, _, _, injected, delivered, hops = rows.T
+    slots = max(slots, int(rows[:, 4:6].max(initial=0)) + 1)
+    return Packets(flows, slots, flow, seq, injected, delivered, hops)
+
+
+def read_results(run: StoredRun, world: World) -> tuple[Measurements, Packets]:
+    summary, measurements = run.summary(), Measurements(world)
+    try:
+        slots, totals = int(summary["slots_done"]), summary["packets"]
+        measurements.queued, measurements.lost = int(totals["queued"]), int(totals["lost"])
+        injected = int(totals["injected"])
+    except (KeyError, TypeError, ValueError):
+        raise damaged(run.path / SUMMARY) from None
+    packets = read_packets(run.path, world.flows, slots)
+    firsts = np.searchsorted(packets.flow, packets.flow)
+    in_order = np.array_equal(packets.seq, np.arange(len(firsts)) - firsts)
+    whole = len(firsts) == injected or summary["status"] != "complete"
+    if not in_order or not whole or packets.slots > world.scenario.slots:
+        raise damaged(run.path / PACKETS)
+    measurements.history = History.replayed(world, packets.slots)
+    levels = read_table(run.path / PHEROMONES, 5)
+    for slot in (0, *measurements.history.updates):
+        rows = levels[levels[:, 0] == slot]
+        measurements.pheromones[slot] = rows[:, 1:4].astype(np.int64), rows[:, 4]
+    if "bad_flows" in summary:  # in an earlier release's folder, a file of that name is the user's
+        census = measurements.census = read_table(run.path / QUEUED, 3).astype(np.int64)
+        if (census < 0).any() or (census[:, 0] >= len(world.flows)).any():
+            raise damaged(run.path / QUEUED)
+    return measurements, packets
