@@ -47,7 +47,8 @@ class Watcher:
         flows, learnt = self._world.flows, self._folder / PHEROMONES
         size = learnt.stat().st_size if learnt.exists() else 0
         self._renew("pheromones", size, True, lambda: pheromones(self._folder))
-        self._renew("traffic", (slots, flows), idle, lambda: traffic(self._folder, flows, slots))
+        stage = slots, flows, summary["status"]  # the causes come with the end
+        self._renew("traffic", stage, idle, lambda: traffic(self._folder, flows, slots))
         if messages := self._messages:
             read = self._parts["paths"][1]["slots"] if "paths" in self._parts else 0
             self._renew("paths", (slots, read), idle, lambda: messages.paths(_PATH_BUDGET))

@@ -11,8 +11,9 @@ FULL = 0.9  # of a node's slots: a greedy schedule seldom uses more
 _CROWDED = 0.5
 
 
-def overloaded(world: World, node: int, share: float, when: str = "") -> Finding:
-    evidence = f"node {world.names.describe(node)} needs {share:.0%} of the slots{when}"
+def overloaded(world: World, node: int, share: float, when: str) -> Finding:
+    need = f"{share:.0%} of the slots" if share < 2 else f"{share:,.1f} times the slots there are"
+    evidence = f"node {world.names.describe(node)} needs {need}{when}"
     return Finding("overload", evidence, "Lower the load", {} if "pacing" in world.parts else PLUS)
 
 
@@ -31,7 +32,7 @@ def _overload(case: FlowEvidence, state: NetworkState, when: str) -> Finding | N
     node, share = case.busiest(state, case.run.busy(state, case.flow.start))
     if share < FULL:
         return None
-    return overloaded(case.world, node, share, f"{when} for the flows' shortest paths")
+    return overloaded(case.world, node, share, f"{when}, if flows keep to shortest paths")
 
 
 def heavy_burst(case: FlowEvidence) -> Finding | None:

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from antbp.diagnosis.congestion import overloaded
 from antbp.diagnosis.corrections import correction_warnings
 from antbp.diagnosis.detours import enough_steps, phantom, rare, worn_out
 from antbp.diagnosis.findings import PLUS, Finding, name_flows
@@ -105,12 +106,8 @@ def _overloads(world: World, paths: Paths, twins: Sequence[Flow]) -> Iterator[Fo
     real = mean_rates(paths.flows, 0, scenario.slots)
     if full := _full_node(paths, real):
         node, shares = full
-        evidence = (
-            f"node {world.names.describe(node)} needs at least {shares.sum():.0%} of the slots"
-        )
-        cure = {} if "pacing" in world.parts else PLUS
         flows = [n for n in np.argsort(-shares, kind="stable").tolist() if shares[n]]
-        yield flows, Finding("overload", evidence, "Lower the load", cure)
+        yield flows, overloaded(world, node, shares.sum(), ", however packets are routed")
     elif follows_pheromones(world):
         virtual = mean_rates(twins, 0, scenario.routing.virtual_steps)
         if full := _full_node(paths, virtual):

@@ -14,7 +14,8 @@ def run(job: Job) -> None:
     def watch(phase: str, done: int, total: int) -> None:
         recorder.lap("data" if phase == "slots" else "virtual")
         recorder.progress.update(phase, done, total)
-        recorder.save_if_due()
+        if done < total:  # the last save comes when the kernels' memory is free again
+            recorder.save_if_due()
         if job.interrupted.is_set():
             raise Interrupted
 

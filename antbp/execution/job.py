@@ -1,11 +1,13 @@
 """One run, as an engine sees it."""
 
+import os
 import threading
 from dataclasses import dataclass
 
 from antbp.execution.options import Options
 from antbp.steering.handler import Steering
 from antbp.store.recorder import Recorder
+from antbp.system.scratch import is_utf8
 from coordinator.control.clock import Clock
 from coordinator.control.controller import Controller, Policy
 from coordinator.errors import Interrupted
@@ -18,7 +20,11 @@ from node_agent.state.node import SCALE_FREE, Settings
 
 
 def run_config_for(
-    world: World, code: SchemeCode, logs: str = "none", log_folder: str = "", direct: bool = False
+    world: World,
+    code: SchemeCode,
+    logs: str = "none",
+    log_folder: str = "",
+    direct: bool = False,
 ) -> RunConfig:
     routing = world.scenario.routing
     settings = Settings(
@@ -26,7 +32,8 @@ def run_config_for(
     )
     if world.traits.takes_parts and "scale-free-plus" in world.scenario.corrections:
         settings = settings._replace(parts=(*routing.parts, SCALE_FREE))
-    return RunConfig(code.name, code.sources, code.installed, settings, logs, log_folder, direct)
+    folder = log_folder if is_utf8(log_folder) else os.fsencode(log_folder)
+    return RunConfig(code.name, code.sources, code.installed, settings, logs, folder, direct)
 
 
 @dataclass

@@ -17,7 +17,7 @@ _ROUTE_BYTES = {
 _DISTANCE_BYTES = 60  # on compiled, for each node and destination
 _RECORD_BYTES = 50  # for each packet, and again for each that arrives
 _COMPILED_ARRIVAL_BYTES = 70
-_QUEUED_BYTES = {"compiled": 0, "agents": 110}
+_QUEUED_BYTES = {"compiled": 32, "agents": 110}
 _ANT_BYTES = {"compiled": 32, "agents": 110}
 _TRIFLE = 50 << 20
 

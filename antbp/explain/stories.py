@@ -25,6 +25,8 @@ _FLOWS, _BUSY_NODES = 3, 3  # told when none is named, and looked at in each
 
 
 def explain(run: StoredRun, flow: int | None, warn: Callable[[str], None]) -> dict[str, Any]:
+    if not run.summary().get("slots_done"):
+        raise InputError(f"{run.path} has finished no slot, so there is nothing to explain.")
     teller = _Teller(run, World(run.scenario()))
     results = teller.results
     if flow is not None and not 0 <= flow < len(results):

@@ -20,6 +20,7 @@ from antbp.launchers.cleanup import DOCKER_ERRORS
 from antbp.launchers.credentials import Credentials
 from antbp.launchers.image import GROUP, USER, image_name, share_logs
 from antbp.system.process_group import ProcessGroup
+from antbp.system.scratch import is_utf8, scratch_home
 from coordinator.errors import InputError, RunError
 from node_agent.transport.address import Address
 
@@ -41,13 +42,20 @@ class Containers(Launcher):
 
     @contextmanager
     def broker(self) -> Iterator[Address]:
+        logs = self.job.recorder.log_folder.absolute()
+        if logs.exists() and not is_utf8(logs):
+            raise InputError(
+                f"Docker cannot mount {logs}, whose name is not UTF-8. Choose another with --out."
+            )
         with closing(_connect()) as self._client, super().broker() as address:
             yield address
 
     def start(self, address: Address) -> None:
         job = self.job
         assert job.world
-        self._home = Path(tempfile.mkdtemp(prefix="antbp-"))  # which only this user can enter
+        self._home = Path(
+            tempfile.mkdtemp(prefix="antbp-", dir=scratch_home())
+        )  # which only this user can enter
         self._cleanup = ProcessGroup(cleanup.__name__, [job.run, str(self._home)], {})
         settings = self._settings(address)
         nodes, most = len(job.world.names.ids), job.options.nodes_per_process

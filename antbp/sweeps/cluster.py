@@ -10,6 +10,7 @@ import distributed
 
 from antbp.system.dask_client import client_of, silenced
 from antbp.system.process_group import ProcessGroup
+from antbp.system.scratch import scratch_home
 from coordinator.errors import RunError
 
 QUIET: dict[str, Any] = {
@@ -79,7 +80,9 @@ def connect(workers: int, scheduler: str | None) -> Iterator[Cluster]:
             yield Cluster(stack.enter_context(client_of(scheduler)))
             return
         folder = stack.enter_context(
-            tempfile.TemporaryDirectory(prefix="antbp-sweep-", ignore_cleanup_errors=True)
+            tempfile.TemporaryDirectory(
+                prefix="antbp-sweep-", dir=scratch_home(), ignore_cleanup_errors=True
+            )
         )
         hub = _dask.LocalCluster(
             n_workers=0,

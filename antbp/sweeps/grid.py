@@ -181,7 +181,7 @@ class Grid:
 
     def _check_networks(self, scenario: Scenario, instances: Sequence[Instance]) -> None:
         """One seed's network may be impossible to draw where another's is not."""
-        topology = scenario.topology.model_dump_json()
+        topology = repr(scenario.topology)
         if topology not in self._networks_checked:
             self._networks_checked.add(topology)
             for network in dict.fromkeys(instance.topology for instance in instances):

@@ -47,6 +47,8 @@ def _ordered(span: tuple[T, T]) -> tuple[T, T]:
 def _node_name(value: object) -> int | str:
     if type(value) is int and 0 <= value <= limits.NODE_ID:
         return value
+    if type(value) is str and value.encode(errors="replace").decode() != value:
+        raise ValueError("must be text in UTF-8")
     if type(value) is str and value:  # macOS writes an accent as a character of its own
         return normalize("NFC", value)
     raise ValueError(f"must be a node's label, or its id from 0 to {limits.NODE_ID}")

@@ -229,7 +229,7 @@ class Host(Endpoint):
             self._progress,
             self.dropped,
             self.finished,
-            self.error,
+            self.error.encode(errors="backslashreplace").decode(),  # it may name any file
             self._code,
         )
         message = (messages.STATUS, 0, 0, HOST, *status)

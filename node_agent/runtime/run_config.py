@@ -1,5 +1,6 @@
 """What the coordinator tells every host once: the scheme, its settings and where logs go."""
 
+import os
 import sys
 from importlib.util import decode_source
 from pathlib import Path
@@ -19,7 +20,7 @@ class RunConfig(NamedTuple):
     local_first: bool  # the scheme is an installed package, so use this machine's if it has one
     settings: tuple[Any, ...]
     log_level: str
-    log_folder: str
+    log_folder: str | bytes  # bytes if its name is not UTF-8
     direct: bool  # nodes of one process bypass the broker
 
     def load_scheme(self, accept_code: bool) -> tuple[type[Scheme], str | None]:
@@ -52,7 +53,7 @@ class RunConfig(NamedTuple):
         """The run's own `logs/` if this machine can write there, and else one of its own."""
         if self.log_level == "none":
             return None
-        shared = Path(self.log_folder)
+        shared = Path(os.fsdecode(self.log_folder))
         try:
             with (shared / RUN_MARK).open("r+b") as mark:
                 if mark.read(100) == run.encode():
