@@ -3,7 +3,18 @@
 from argparse import ArgumentParser
 from functools import partial
 
-from benchmarks import agents, commit, containers, inputs, scale, snapshots, studies, up, viewing
+from benchmarks import (
+    agents,
+    commit,
+    containers,
+    diagnosis,
+    inputs,
+    scale,
+    snapshots,
+    studies,
+    up,
+    viewing,
+)
 
 SECTIONS = {
     "slot": agents.slot,
@@ -13,6 +24,7 @@ SECTIONS = {
     "snapshots": snapshots.snapshots,
     "scale": scale.scale,
     "inputs": inputs.inputs,
+    "diagnosis": diagnosis.diagnosis,
     "studies": studies.studies,
     "containers": containers.containers,
     "viewing": viewing.viewing,

@@ -85,6 +85,25 @@ def odd_scenario(seed: int) -> dict[str, Any]:
     }
 
 
+def moving_scenario(seed: int) -> dict[str, Any]:
+    """The same oddities on a drawn network, whose nodes may walk and interfere."""
+    chance, scenario = random.Random(-seed), odd_scenario(seed)
+    pick, nodes, (low, high) = chance.choice, chance.randint(6, 40), chance.choice(_RATES)
+    load = min(low * pick([0.01, 0.05]), 20)
+    topology = {"nodes": nodes, "seed": seed, "interference_range": pick([0, 0, 1])}
+    return scenario | {
+        "topology": topology | {"density": pick([1.5, 2.5, 6])},
+        "channel": scenario["channel"] | {"mean_rate": [low, high]},
+        "traffic": {"flow_count": [1, 5], "streaming_load": load, "bursty_load": 2 * load},
+        "mobility": {"nodes": pick([0, 2, nodes]), "every": pick([70, 150]), "steps": 20},
+        "events": [],
+    }
+
+
+def scenario_of(seed: int) -> dict[str, Any]:
+    return odd_scenario(seed) if seed % 4 else moving_scenario(seed)
+
+
 def outcome(
     scenario: Mapping[str, Any], changes: Mapping[str, object] | None = None
 ) -> tuple[list[FlowResult], dict[int, Finding]]:
@@ -97,7 +116,7 @@ def outcome(
 
 def tally(seed: int) -> Counter[tuple[str, str]]:
     """Flows are judged here by their figures alone, and not by the product's own thresholds."""
-    scenario, counts = odd_scenario(seed), Counter[tuple[str, str]]()
+    scenario, counts = scenario_of(seed), Counter[tuple[str, str]]()
     results, findings = outcome(scenario)
     world = compiled.world_of(load_scenario(scenario))
     forewarned = {number for numbers, _ in forecasts(world) for number in numbers}

@@ -28,7 +28,7 @@ def correction_warnings(world: World) -> Iterator[str]:
             yield f"these results lack {correction}, so they are wrong on this network."
         elif stored:
             yield (
-                f"{scenario.origin.name} was stored before {correction}. It changes this run's "
+                f"{scenario.origin.name} was stored before {correction}. It can change this run's "
                 "results. For the stored ones, add --set 'corrections=[]'."
             )
 

@@ -12,7 +12,7 @@ from antbp.diagnosis.symptoms import DETOUR
 from antbp.diagnosis.trails import Trail, failures_to_wear_out, follows_pheromones
 from coordinator.results.history import Moment
 from coordinator.scenario import limits
-from coordinator.world.network_state import NetworkState, codes_of
+from coordinator.world.network_state import NetworkState
 from coordinator.world.traffic import Flow
 
 _ENOUGH = 20  # packets of a flow that learning must see for a sure trail
@@ -28,7 +28,7 @@ def longer_route(case: FlowEvidence) -> Finding | None:
         hops = len(case.route(state)) - 1
         if hops <= shortest or result.hops > DETOUR * hops:
             continue
-        [fewest] = case.run.paths(state).fewest_hops([result.number])
+        fewest = case.run.paths(state).direct_routes[result.number]
         if len(fewest) - 1 > shortest:
             evidence = f"the network changed, and left it a shortest path of {len(fewest) - 1} hops"
             return Finding("longer-path", evidence, "Routing is not at fault")
@@ -42,8 +42,7 @@ def stale_routes(case: FlowEvidence) -> Finding | None:
         """Whether a link of its route has gone since routes were learned."""
         if moment.state is moment.learned or not case.route(moment.learned):
             return False
-        used = codes_of(moment.learned.links[case.links(moment.learned)])
-        return not np.isin(used, codes_of(moment.state.links)).all()
+        return bool(case.run.gone(moment.learned, moment.state)[case.links(moment.learned)].any())
 
     if "repair" in case.world.parts or not (share := case.share_of_time(broken)):
         return None
@@ -64,6 +63,31 @@ def renewed_links(case: FlowEvidence) -> Finding | None:
                     "stale-routes", f"{link} and lost its pheromones", _sooner(case), PLUS
                 )
     return None
+
+
+def new_links(case: FlowEvidence) -> Finding | None:
+    def gained(moment: Moment) -> bool:
+        """Whether a node of its route has a link that learning did not see."""
+        state, learned = moment.state, moment.learned
+        new = state.links[case.run.gone(state, learned)]
+        return bool(np.isin(new, learned.nodes[case.route(learned)]).any())
+
+    if not follows_pheromones(case.world) or not (share := case.share_of_time(gained)):
+        return None
+    evidence = f"for about {share:.0%} of its time, its nodes had links that learning had not seen"
+    return Finding("stale-routes", evidence, _sooner(case), PLUS)
+
+
+def stray_probes(case: FlowEvidence) -> Finding | None:
+    """A source sends a probe after every 100 packets, and some probes explore."""
+    flows, slots = case.world.flows, case.run.packets.slots
+    sent = sum(
+        f.expected_packets(slots) // 100 for f in flows if f.destination == case.flow.destination
+    )
+    if not case.world.traits.relay or not sent:
+        return None
+    evidence = "the learned trail was sound, but it evaporates, and probes laid longer ones"
+    return Finding("weak-trail", evidence, settings=PLUS)
 
 
 def slow_repair(case: FlowEvidence) -> Finding | None:
@@ -106,13 +130,17 @@ def worn_out(evidence: str) -> Finding:
 def bad_learning(case: FlowEvidence) -> Finding | None:
     """Follow the pheromones as they were learned. If they mislead, say why."""
     world, tables = case.world, case.run.measurements.pheromones
-    if not follows_pheromones(world):
+    result = case.result
+    direct = result.delivered >= _ENOUGH and (result.hops or 0) <= 1.3 * (result.shortest_hops or 0)
+    if direct or not follows_pheromones(world):
         return None
     for learned in dict.fromkeys(moment.learned for moment in reversed(case.moments)):
         route, table = case.route(learned), tables.get(max(learned.slot, 0))
         if not route or table is None or case.flow.destination not in learned.destinations:
             continue
-        if Trail(world, learned, table, case.flow).misleads(len(route) - 1, case.result.strayed):
+        if Trail(world, case.run.paths(learned), table, case.flow).misleads(
+            len(route) - 1, case.result.strayed
+        ):
             return _why_it_misleads(case, learned)
     return None
 
@@ -120,11 +148,11 @@ def bad_learning(case: FlowEvidence) -> Finding | None:
 def _why_it_misleads(case: FlowEvidence, learned: NetworkState) -> Finding:
     routing, twins, steps = case.routing, case.run.twins, case.routing.virtual_steps
     seen, crossing = twins[case.result.number].expected_packets(steps), case.crossing_time(learned)
-    if found := _phantom_load(case, learned, twins):
-        return found
     if case.world.traits.learns_by == "ants":
         evidence = "the ants left no trail that leads straight to its destination"
         return Finding("weak-trail", evidence, settings=PLUS)
+    if found := _phantom_load(case, learned, twins):
+        return found
     if steps < 3 * crossing:
         evidence = f"learning had {steps:,} steps, and a packet needs {crossing:,.0f} or more"
         return Finding("short-learning", evidence, settings=_more_steps(case, crossing))

@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from antbp.diagnosis.paths import Paths, mean_rates
+from antbp.diagnosis.paths import Paths, mean_rates, paths_in
 from antbp.diagnosis.symptoms import FlowResult
-from coordinator.arrays import Floats, Ints
+from coordinator.arrays import Flags, Floats, Ints
 from coordinator.results.history import Moment
 from coordinator.results.measurements import Measurements
 from coordinator.results.packets import Packets
-from coordinator.world.network_state import NetworkState
+from coordinator.world.network_state import NetworkState, codes_of
 from coordinator.world.traffic import Flow, virtual_twins
 
 
@@ -23,11 +23,12 @@ class RunEvidence:
         self.moments = measurements.history.moments
         self._paths: dict[NetworkState, Paths] = {}
         self._rates: dict[int, Floats] = {}
+        self._gone: dict[tuple[NetworkState, NetworkState], Flags] = {}
         self._busy: dict[tuple[NetworkState, int], Floats] = {}
 
     def paths(self, state: NetworkState) -> Paths:
         if state not in self._paths:
-            self._paths[state] = Paths(state, self.world.flows)
+            self._paths[state] = paths_in(self.world, state)
         return self._paths[state]
 
     def rates(self, since: int) -> Floats:
@@ -41,6 +42,12 @@ class RunEvidence:
         if (state, since) not in self._busy:
             self._busy[state, since] = self.paths(state).busy(self.rates(since))
         return self._busy[state, since]
+
+    def gone(self, before: NetworkState, after: NetworkState) -> Flags:
+        """By link of one network state: whether another lacks it."""
+        if (before, after) not in self._gone:
+            self._gone[before, after] = ~np.isin(codes_of(before.links), codes_of(after.links))
+        return self._gone[before, after]
 
     def paused(self, since: int) -> int:
         """The slots from one on in which an update let nothing be sent."""

@@ -1,7 +1,7 @@
 """Warnings before a run, of the causes that its scenario shows already."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from antbp.diagnosis.congestion import overloaded
 from antbp.diagnosis.corrections import correction_warnings
 from antbp.diagnosis.detours import enough_steps, phantom, rare, worn_out
 from antbp.diagnosis.findings import PLUS, Finding, name_flows
-from antbp.diagnosis.paths import Paths, joined, mean_rates
+from antbp.diagnosis.paths import Paths, joined, mean_rates, paths_in
 from antbp.diagnosis.trails import failures_to_wear_out, follows_pheromones
 from coordinator.arrays import Floats
 from coordinator.world.geometry import components
@@ -18,6 +18,7 @@ from coordinator.world.traffic import Flow, virtual_twins
 from coordinator.world.world import World
 
 _PATH_BUDGET = 5_000_000  # flows × links, beyond which finding every path would hold up the run
+_SURE = 1.1  # of a node's slots: a scheduler that picks good slots beats the mean rates a little
 _SUSPECTS = 3  # the busiest nodes, which are tried for a way round them
 
 Forecast = tuple[Sequence[int], Finding]  # the flows that it concerns
@@ -31,7 +32,7 @@ def warnings_before(world: World) -> list[str]:
 def forecasts(world: World) -> list[Forecast]:
     found = [*_late_flows(world), *_joined_pauses(world), *_outages(world)]
     if 0 < len(world.flows) * len(world.initial.links) <= _PATH_BUDGET:
-        paths = Paths(world.initial, world.initial.flows)
+        paths = paths_in(world, world.initial)
         twins = virtual_twins(world.scenario, paths.flows, world.traits.virtual_flows)
         found += _overloads(world, paths, twins)
         if follows_pheromones(world):
@@ -123,10 +124,16 @@ def _full_node(paths: Paths, rates: Floats) -> tuple[int, Floats] | None:
     state = paths.state
     if 2 * rates.sum() <= state.means.min():
         return None
-    busy, links = paths.busy(rates), state.index(state.links)
-    for row in np.argsort(-busy, kind="stable")[:_SUSPECTS].tolist():
-        if busy[row] <= 1:
-            break
+    # A node that packets cannot avoid lies on every path, so any path shows up the suspects.
+    hop_ends = [route[1:] + route[:-1] for route in paths.direct_routes]
+    weights = rates.repeat([len(ends) for ends in hop_ends])
+    handled = np.bincount(np.array([*chain(*hop_ends)], np.int64), weights, len(state.nodes))
+    slowest, fastest = np.full(len(handled), np.inf), np.full(len(handled), 1e-9)
+    links = state.index(state.links)
+    np.minimum.at(slowest, links.ravel(), state.means.repeat(2))
+    np.maximum.at(fastest, links.ravel(), state.means.repeat(2))
+    suspects = np.flatnonzero(handled > _SURE * slowest)
+    for row in suspects[np.argsort(-(handled / fastest)[suspects], kind="stable")][:_SUSPECTS]:
         # Without the node, each part of the network is reached over its best link at best.
         own = (links == row).any(axis=1)
         parts = components(len(state.nodes), links[~own])
@@ -134,10 +141,10 @@ def _full_node(paths: Paths, rates: Floats) -> tuple[int, Floats] | None:
         np.maximum.at(best, parts[links[own].sum(axis=1) - row], state.means[own])
         best[parts[row]] = np.inf
         shares = np.zeros(len(rates))
-        for number, route in enumerate(paths.routes):
+        for number, route in enumerate(paths.direct_routes):
             if route and (ends := parts[[route[0], route[-1]]])[0] != ends[1]:
                 shares[number] = (rates[number] / best[ends]).sum()
-        if shares.sum() > 1.1:  # a scheduler that picks good slots beats the mean rates a little
+        if shares.sum() > _SURE:
             return int(state.nodes[row]), shares
     return None
 
@@ -150,7 +157,9 @@ def _rare_flows(world: World, paths: Paths, twins: Sequence[Flow]) -> Iterator[F
         for number, flow in enumerate(paths.flows)
         if seen[number] < 1
         and flow.expected_packets(scenario.slots) >= 1
-        and any(degrees[row] > 1 for row in paths.routes[number][:-1])  # it has a wrong way to go
+        and any(
+            degrees[row] > 1 for row in paths.direct_routes[number][:-1]
+        )  # it has a wrong way to go
     ]
     if unseen:
         first = min(unseen, key=seen.__getitem__)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -10,6 +11,7 @@ from scipy.sparse.csgraph import breadth_first_order, dijkstra
 from coordinator.arrays import Floats, Ints, searchable
 from coordinator.world.network_state import NetworkState, codes_of
 from coordinator.world.traffic import Flow
+from coordinator.world.world import World
 
 _FEW = 200  # nodes, up to which one call for all destinations beats a quicker search for each
 _NEARBY = 1 / 3  # of an interferer's slots, the share that a node loses: a rough figure
@@ -20,14 +22,27 @@ class Paths:
 
     def __init__(self, state: NetworkState, flows: Sequence[Flow]) -> None:
         self.state, self.flows = state, flows
+        self._around: dict[int, tuple[list[int], list[int]]] = {}
 
-    def fewest_hops(self, numbers: Sequence[int]) -> list[list[int]]:
-        return self._paths(numbers, by_length=False)
+    def around(self, node: int) -> tuple[list[int], list[int]]:
+        """A node's neighbours, and the lengths of its links. These are ids, and not rows."""
+        if node not in self._around:
+            state, links = self.state, self.state.neighbours
+            row = int(state.nodes.searchsorted(node))
+            entries = slice(links.starts[row], links.starts[row + 1])
+            found = state.nodes[links.peers[entries]], state.lengths[links.pair[entries]]
+            self._around[node] = found[0].tolist(), found[1].tolist()
+        return self._around[node]
 
     @cached_property
     def routes(self) -> list[list[int]]:
         """By flow: a path of the least length δ, which is what the schemes aim for."""
-        return self._paths(range(len(self.flows)), by_length=True)
+        return self._paths(by_length=True)
+
+    @cached_property
+    def direct_routes(self) -> list[list[int]]:
+        """By flow: a path of the fewest hops."""
+        return self._paths(by_length=False)
 
     def links_of(self, number: int) -> Ints:
         """The rows in `state.links` of a flow's route."""
@@ -64,11 +79,11 @@ class Paths:
         links = np.searchsorted(codes_of(self.state.links), codes_of(pairs))
         return np.repeat(np.arange(len(hops)), hops), links
 
-    def _paths(self, numbers: Sequence[int], by_length: bool) -> list[list[int]]:
+    def _paths(self, by_length: bool) -> list[list[int]]:
         state, present = self.state, self.state.present
-        paths: list[list[int]] = [[] for _ in numbers]
-        places = [at for at, n in enumerate(numbers) if present.issuperset(self.flows[n].ends)]
-        ends = state.index(np.array([self.flows[numbers[at]].ends for at in places], np.int64))
+        paths: list[list[int]] = [[] for _ in self.flows]
+        places = [at for at, flow in enumerate(self.flows) if present.issuperset(flow.ends)]
+        ends = state.index(np.array([self.flows[at].ends for at in places], np.int64))
         sources: dict[int, list[tuple[int, int]]] = {}
         for at, (source, destination) in zip(places, ends.tolist(), strict=True):
             sources.setdefault(destination, []).append((at, source))
@@ -98,6 +113,16 @@ class Paths:
 
 
 _BOTH_ENDS = slice(None, -1), slice(1, None)
+_initial: WeakKeyDictionary[World, Paths] = WeakKeyDictionary()
+
+
+def paths_in(world: World, state: NetworkState) -> Paths:
+    """Those of the start are kept, since they are needed both before the run and after it."""
+    if state is not world.initial:
+        return Paths(state, world.flows)
+    if world not in _initial or _initial[world].flows is not world.flows:
+        _initial[world] = Paths(state, world.flows)
+    return _initial[world]
 
 
 def joined(state: NetworkState, node: int, destination: int) -> bool:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from antbp.diagnosis.paths import Paths
+from antbp.diagnosis.paths import paths_in
 from coordinator.results.history import History
 from coordinator.results.measurements import Measurements
 from coordinator.results.packets import Packets
@@ -79,7 +79,7 @@ def shortest_paths(history: History) -> list[list[int]]:
         last = state is moments[-1].state
         due = [n for n, flow in enumerate(flows) if not found[n] and (flow.start <= slot or last)]
         if due:
-            ids = state.nodes.tolist()
-            for number, path in zip(due, Paths(state, flows).fewest_hops(due), strict=True):
-                found[number] = [ids[row] for row in path]
+            ids, paths = state.nodes.tolist(), paths_in(history.world, state).direct_routes
+            for number in due:
+                found[number] = [ids[row] for row in paths[number]]
     return found

@@ -5,8 +5,8 @@ from bisect import bisect
 from itertools import accumulate
 from random import Random
 
+from antbp.diagnosis.paths import Paths
 from coordinator.results.measurements import Table
-from coordinator.world.network_state import NetworkState
 from coordinator.world.traffic import Flow
 from coordinator.world.world import World
 
@@ -17,8 +17,8 @@ _LEAK = 0.02  # a few may still go far astray if a packet has this chance of tak
 class Trail:
     """One destination's pheromones, followed at random as its packets would."""
 
-    def __init__(self, world: World, state: NetworkState, table: Table, flow: Flow) -> None:
-        self._world, self._state, self._flow = world, state, flow
+    def __init__(self, world: World, paths: Paths, table: Table, flow: Flow) -> None:
+        self._world, self._paths, self._flow = world, paths, flow
         keys, levels = table
         rows = keys[:, 2] == flow.destination
         ends = zip(keys[rows, 0].tolist(), keys[rows, 1].tolist(), strict=True)
@@ -28,7 +28,9 @@ class Trail:
     def misleads(self, hops: int, even_a_few: bool) -> bool:
         """`hops` are those of the shortest path."""
         chance, arrived, leak, node = Random(0), 0, 0.0, self._flow.source
-        for _ in range(int(_WALKS * _STRETCH * hops)):
+        for step in range(int(_WALKS * _STRETCH * hops)):
+            if step > (arrived + _WALKS / 4) * _STRETCH * hops:  # too far behind to catch up
+                break
             neighbours, totals, unmarked = self._choices.get(node) or self._choice(node)
             node = neighbours[bisect(totals, chance.random() * totals[-1], hi=len(totals) - 1)]
             leak += unmarked
@@ -40,16 +42,12 @@ class Trail:
 
     def _choice(self, node: int) -> tuple[list[int], list[float], float]:
         """The neighbours, the running totals of their weights, and the unmarked links' share."""
-        state, routing = self._state, self._world.scenario.routing
-        row = int(state.nodes.searchsorted(node))
-        entries = slice(*state.neighbours.starts[row : row + 2])
-        neighbours = state.nodes[state.neighbours.peers[entries]].tolist()
+        routing, (neighbours, lengths) = self._world.scenario.routing, self._paths.around(node)
         weights = [self.levels.get((node, j), routing.epsilon) for j in neighbours]
         if self._world.traits.forwards_by == "net pheromone":
             back = (self.levels.get((j, node), routing.epsilon) for j in neighbours)
             weights = [max(out - into, 0) for out, into in zip(weights, back, strict=True)]
         elif self._world.traits.forwards_by == "power law":
-            lengths = state.lengths[state.neighbours.pair[entries]].tolist()
             weights = [
                 level**routing.alpha / max(length, 1) ** routing.beta
                 for level, length in zip(weights, lengths, strict=True)
