@@ -134,8 +134,12 @@ def _full_node(paths: Paths, rates: Floats) -> tuple[int, Floats] | None:
     np.maximum.at(fastest, links.ravel(), state.means.repeat(2))
     suspects = np.flatnonzero(handled > _SURE * slowest)
     for row in suspects[np.argsort(-(handled / fastest)[suspects], kind="stable")][:_SUSPECTS]:
+        own = (links[:, 0] == row) | (links[:, 1] == row)
+        ending = rates[[row in route[:1] + route[-1:] for route in paths.direct_routes]].sum()
+        costs = np.sort(1 / state.means[own])[-2:]
+        if ending * costs[-1] + (handled[row] - ending) / 2 * costs.sum() <= _SURE:
+            continue  # even its two slowest links would do
         # Without the node, each part of the network is reached over its best link at best.
-        own = (links == row).any(axis=1)
         parts = components(len(state.nodes), links[~own])
         best = np.zeros(len(state.nodes))
         np.maximum.at(best, parts[links[own].sum(axis=1) - row], state.means[own])

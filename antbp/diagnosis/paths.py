@@ -9,11 +9,11 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, dijkstra
 
 from coordinator.arrays import Floats, Ints, searchable
-from coordinator.world.network_state import NetworkState, codes_of
+from coordinator.world.network_state import Adjacency, NetworkState, codes_of
 from coordinator.world.traffic import Flow
 from coordinator.world.world import World
 
-_FEW = 200  # nodes, up to which one call for all destinations beats a quicker search for each
+_CHUNK = 200_000  # links × destinations searched at a time
 _NEARBY = 1 / 3  # of an interferer's slots, the share that a node loses: a rough figure
 
 
@@ -97,19 +97,28 @@ class Paths:
 
     def _trees(self, destinations: list[int], by_length: bool) -> Iterator[Ints]:
         """For each destination, every node's next hop. A negative one is none."""
-        if not destinations:
-            return
         links, count = self.state.neighbours, len(self.state.nodes)
-        lengths = np.maximum(self.state.lengths[links.pair], 1.0)
-        graph = searchable(csr_array((lengths, links.peers, links.starts), (count, count)))
-        if count > _FEW and not by_length:
-            yield from (breadth_first_order(graph, node)[1] for node in destinations)
-            return
-        for first in range(0, len(destinations), 64):
-            some = destinations[first : first + 64]
-            yield from dijkstra(
-                graph, indices=some, return_predecessors=True, unweighted=not by_length
-            )[1]
+        step = max(_CHUNK // (len(links.peers) + count), 1)
+        for first in range(0, len(destinations), step):
+            some = destinations[first : first + step]
+            if by_length:
+                lengths = np.maximum(self.state.lengths[links.pair], 1.0)
+                graph = searchable(csr_array((lengths, links.peers, links.starts), (count, count)))
+                yield from dijkstra(graph, indices=some, return_predecessors=True)[1]
+            else:
+                yield from _breadth_first(links, count, some)
+
+
+def _breadth_first(links: Adjacency, count: int, roots: list[int]) -> Ints:
+    """A tree for each root, from one search: of copies of the graph, joined at a last node."""
+    copies, last = np.arange(len(roots), dtype=np.int32)[:, None], count * len(roots)
+    peers = np.append(links.peers.astype(np.int32) + copies * count, copies[:, 0] * count + roots)
+    starts = np.append(
+        links.starts[:-1] + copies * len(links.peers), (len(peers) - len(roots), len(peers))
+    )
+    graph = searchable(csr_array((np.ones(len(peers)), peers, starts), (last + 1, last + 1)))
+    before: Ints = breadth_first_order(graph, last)[1][:last].reshape(len(roots), count)
+    return np.where(before == last, -1, before - copies * count)
 
 
 _BOTH_ENDS = slice(None, -1), slice(1, None)
