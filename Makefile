@@ -3,7 +3,7 @@ ARGS ?=
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: learning plus run compose install test lint kernels test-long test-lowest test-expected test-faults bench lock clean
+.PHONY: causes learning plus plus-scale run compose install test lint kernels test-long test-lowest test-expected test-faults bench lock clean
 
 run: $(INSTALLED)  ## emulate the paper's network; ARGS are those of `antbp run`
 	@$(BIN)/antbp run $(ARGS)
@@ -54,6 +54,12 @@ test-expected: $(INSTALLED)  ## every mean of an independent model, on the compi
 
 plus: $(INSTALLED)  ## the tables of docs/ant-bp-plus.md
 	@$(BIN)/python -m benchmarks.plus
+
+plus-scale: $(INSTALLED)  ## its table of light loads at any rates; ARGS are further network files
+	@$(BIN)/python -m benchmarks.plus_scale $(ARGS)
+
+causes: $(INSTALLED)  ## the tables of docs/causes.md
+	@$(BIN)/python -m benchmarks.causes $(ARGS)
 
 learning: $(INSTALLED)  ## the tables of docs/learning.md
 	@$(BIN)/python -m benchmarks.learning

@@ -155,6 +155,7 @@ def inspect(
     ] = None,
 ) -> None:
     """Check a scenario and describe its network, without running it."""
+    from antbp.diagnosis.corrections import new_corrections
     from antbp.diagnosis.forecast import warnings_before
     from antbp.network import export as exporting
     from antbp.network import inspection
@@ -163,7 +164,7 @@ def inspect(
 
     with still_busy(CHECKING) as name_step:
         world = World(load_scenario(scenario, overrides(settings, seed)), name_step=name_step)
-        for warning in warnings_before(world):
+        for warning in (*new_corrections(world), *warnings_before(world)):
             Progress().warn(warning)
         name_step("describing the network")
         if export:

@@ -15,22 +15,26 @@ _MEANINGS: dict[Correction, str] = {
 }
 
 
-def correction_warnings(world: World) -> Iterator[str]:
-    scenario = world.scenario
-    stored = scenario.origin.predates_corrections and not scenario.origin.is_overridden(
-        ("corrections",)
-    )
-    if not stored and _MEANINGS.keys() <= set(scenario.corrections):
-        return
-    for name in _corrections_that_matter(world):
-        correction = f"the correction {name}, by which {_MEANINGS[name]}"
-        if name not in scenario.corrections:
-            yield f"these results lack {correction}, so they are wrong on this network."
-        elif stored:
+def missing_corrections(world: World) -> Iterator[str]:
+    off = _MEANINGS.keys() - set(world.scenario.corrections)
+    for name in _corrections_that_matter(world) if off else ():
+        if name in off:
+            yield f"these results lack {_named(name)}, so they are wrong on this network."
+
+
+def new_corrections(world: World) -> Iterator[str]:
+    """Those that a stored scenario did not have when it was first run."""
+    origin = world.scenario.origin
+    for name in _corrections_that_matter(world) if origin.predates_corrections else ():
+        if name in world.scenario.corrections:
             yield (
-                f"{scenario.origin.name} was stored before {correction}. It can change this run's "
-                "results. For the stored ones, add --set 'corrections=[]'."
+                f"{origin.name} was stored before {_named(name)}. For the results that it gave "
+                "then, add --set 'corrections=[]'."
             )
+
+
+def _named(name: Correction) -> str:
+    return f"the correction {name}, by which {_MEANINGS[name]}"
 
 
 def corrections_may_matter(world: World) -> bool:

@@ -6,7 +6,7 @@ from itertools import chain, pairwise
 import numpy as np
 
 from antbp.diagnosis.congestion import overloaded
-from antbp.diagnosis.corrections import correction_warnings
+from antbp.diagnosis.corrections import missing_corrections
 from antbp.diagnosis.detours import enough_steps, phantom, rare, worn_out
 from antbp.diagnosis.findings import PLUS, Finding, name_flows
 from antbp.diagnosis.paths import Paths, joined, mean_rates, paths_in
@@ -26,7 +26,7 @@ Forecast = tuple[Sequence[int], Finding]  # the flows that it concerns
 
 def warnings_before(world: World) -> list[str]:
     causes = (f"{name_flows(flows)} ({found.cause}): {found}" for flows, found in forecasts(world))
-    return [*correction_warnings(world), *world.warnings, *causes]
+    return [*missing_corrections(world), *world.warnings, *causes]
 
 
 def forecasts(world: World) -> list[Forecast]:

@@ -144,6 +144,14 @@ class StoredRun:
         return scenario.coming_from(replace(scenario.origin, recorded=True))
 
 
+def stored_digest(scenario: "Scenario") -> str | None:
+    """That of the run from whose folder a scenario was read, if it was."""
+    with suppress(InputError, OSError):
+        if Path(scenario.origin.name).name == SCENARIO:
+            return StoredRun(scenario.origin.folder).summary().get("digest")
+    return None
+
+
 def _newest() -> Path:
     def started(summary: Path) -> float:
         with suppress(OSError, ValueError, TypeError, KeyError):

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from antbp.diagnosis.causes import find_causes
+from antbp.diagnosis.corrections import new_corrections
 from antbp.diagnosis.findings import bad_flows, summing_up
 from antbp.diagnosis.forecast import warnings_before
 from antbp.diagnosis.symptoms import flow_results
@@ -62,6 +63,8 @@ class Recorder(Observer):
         self._world: World | None = None
         self._measurements: Measurements
         self._code: SchemeCode
+        self._replayed: str | None = None  # the digest of the stored run that this one repeats
+        self._if_changed: list[str] = []  # warnings for the case that it does not
         self._copies: dict[str, str] = {}  # the names of the input files here, by their keys
         self._started = self._mark = self._save_at = time.monotonic()
         self._timings = dict.fromkeys(("startup", *PHASES), 0.0)
@@ -99,7 +102,10 @@ class Recorder(Observer):
         if world.names.labels:
             self.summary["labels"] = {str(node): text for node, text in world.names.labels.items()}
         with still_busy(CHECKING, self.progress.note):
-            warnings = warnings_before(world)
+            warnings, self._if_changed = warnings_before(world), list(new_corrections(world))
+        self._replayed = folder.stored_digest(world.scenario) if self._if_changed else None
+        if not self._replayed:
+            warnings[:0], self._if_changed = self._if_changed, []
         for warning in warnings:
             self.warn(warning)
         self._write_scenario()
@@ -161,6 +167,8 @@ class Recorder(Observer):
             self.summary.update(figures(self._measurements, packets), **costs(self._measurements))
             replace_file(self.path / folder.PHEROMONES, pheromone_csv(self._measurements))
             if last:
+                for warning in self._if_changed if self.summary["digest"] != self._replayed else ():
+                    self.warn(warning)
                 self._save_flows(packets)
         self._write_summary()
         now = time.monotonic()

@@ -12,7 +12,7 @@ from itertools import chain, count, islice, product
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from antbp.diagnosis.corrections import corrections_may_matter
+from antbp.diagnosis.corrections import corrections_may_matter, new_corrections
 from antbp.diagnosis.forecast import warnings_before
 from antbp.execution.memory_needs import check_memory
 from antbp.execution.options import Options
@@ -141,7 +141,7 @@ class Grid:
             self._check_networks(scenario, instances)
         except InputError as error:
             raise InputError(_blamed(str(error), labels)) from None
-        self.warnings.update(warnings_before(world))
+        self.warnings.update(new_corrections(world), warnings_before(world))
         if self.uncorrected and corrections_may_matter(world):
             changes["corrections"] = []
             self.warnings.add(_BEGUN_EARLIER)

@@ -33,6 +33,7 @@ def outcome(world, measurements):
         measurements.cost,
         measurements.lost,
         measurements.queued,
+        measurements.census.tolist(),
         tables,
     )
 
@@ -51,12 +52,10 @@ def test_the_same_packets_and_pheromones_as_the_agents(first):
 
 
 @pytest.mark.parametrize("scheme", ["ant-bp", "sp-bp", "aco"])
-def test_links_so_slow_that_their_length_is_zero(scheme):
-    compare(
-        load_scenario(
-            "small", {"channel.mean_rate": [0.1, 0.6], "routing.scheme": scheme, "slots": 60}
-        )
-    )
+def test_very_slow_links_with_and_without_the_corrections(scheme):
+    changes = {"channel.mean_rate": [0.1, 0.6], "routing.scheme": scheme, "slots": 60}
+    compare(load_scenario("small", changes))
+    compare(load_scenario("small", changes).uncorrected())
 
 
 def test_a_remembered_learning_phase_is_used_only_where_it_is_the_same():

@@ -120,6 +120,16 @@ def test_a_compiled_run_is_compared_with_another(browser, run):
         expect(page.locator("#paths")).to_contain_text("this run has none")
 
 
+def test_a_bad_flow_shows_its_cause(browser):
+    folder = in_memory(
+        line(3, traffic={"flows": [FLOWS[0] | {"destination": 2, "rate": 9}]})
+    ).folder
+    with visit(browser, address(folder)) as page:
+        expect(page.locator("#figures")).to_contain_text("flow 0 did badly (overload)")
+        page.locator("#flows").scroll_into_view_if_needed()
+        expect(page.locator("#flows tbody")).to_contain_text("overload")
+
+
 def test_labels_stay_text(browser):
     flows = [{"source": HOSTILE[0], "destination": HOSTILE[1], "rate": 1}]
     scenario = line(3, topology={"links": [HOSTILE[:2], HOSTILE[1:]]}, traffic={"flows": flows})
