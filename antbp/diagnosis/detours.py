@@ -7,7 +7,6 @@ import numpy as np
 from antbp.diagnosis.congestion import FULL
 from antbp.diagnosis.evidence import FlowEvidence
 from antbp.diagnosis.findings import PLUS, Finding, Settings
-from antbp.diagnosis.paths import mean_rates
 from antbp.diagnosis.symptoms import DETOUR
 from antbp.diagnosis.trails import Trail, failures_to_wear_out, follows_pheromones
 from coordinator.results.history import Moment
@@ -151,7 +150,7 @@ def _why_it_misleads(case: FlowEvidence, learned: NetworkState) -> Finding:
     if case.world.traits.learns_by == "ants":
         evidence = "the ants left no trail that leads straight to its destination"
         return Finding("weak-trail", evidence, settings=PLUS)
-    if found := _phantom_load(case, learned, twins):
+    if found := _phantom_load(case, learned):
         return found
     if steps < 3 * crossing:
         evidence = f"learning had {steps:,} steps, and a packet needs {crossing:,.0f} or more"
@@ -187,11 +186,9 @@ def enough_steps(twin: Flow, crossing: float = 0) -> Settings:
     return {"routing.virtual_steps": math.ceil(steps / unit) * unit}
 
 
-def _phantom_load(
-    case: FlowEvidence, learned: NetworkState, twins: tuple[Flow, ...]
-) -> Finding | None:
+def _phantom_load(case: FlowEvidence, learned: NetworkState) -> Finding | None:
     paths, real = case.run.paths(learned), case.run.rates(0)
-    virtual = mean_rates(twins, 0, case.routing.virtual_steps)
+    virtual = case.run.virtual_rates.copy()
     virtual[len(learned.flows) :] = 0
     node, share = case.busiest(learned, paths.busy(virtual))
     row = int(learned.nodes.searchsorted(node))

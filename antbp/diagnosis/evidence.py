@@ -6,7 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from antbp.diagnosis.paths import Paths, mean_rates, paths_in
+from antbp.diagnosis.loads import Loads
+from antbp.diagnosis.paths import Paths, paths_in
 from antbp.diagnosis.symptoms import FlowResult
 from coordinator.arrays import Flags, Floats, Ints
 from coordinator.results.history import Moment
@@ -22,6 +23,7 @@ class RunEvidence:
         self.world = measurements.history.world
         self.moments = measurements.history.moments
         self._paths: dict[NetworkState, Paths] = {}
+        self._loads = Loads(self.world.flows)
         self._rates: dict[int, Floats] = {}
         self._gone: dict[tuple[NetworkState, NetworkState], Flags] = {}
         self._busy: dict[tuple[NetworkState, int], Floats] = {}
@@ -34,7 +36,7 @@ class RunEvidence:
     def rates(self, since: int) -> Floats:
         """What each flow offers from a slot on, or over the whole run if that is more."""
         if since not in self._rates:
-            later = mean_rates(self.world.flows, since, self.packets.slots)
+            later = self._loads.between(since, self.packets.slots)
             self._rates[since] = np.maximum(later, self.rates(0)) if since else later
         return self._rates[since]
 
@@ -62,6 +64,10 @@ class RunEvidence:
     def twins(self) -> tuple[Flow, ...]:
         world = self.world
         return virtual_twins(world.scenario, world.flows, world.traits.virtual_flows)
+
+    @cached_property
+    def virtual_rates(self) -> Floats:
+        return Loads(self.twins).between(0, self.world.scenario.routing.virtual_steps)
 
     @cached_property
     def first_rows(self) -> list[int]:

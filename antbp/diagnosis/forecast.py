@@ -9,7 +9,8 @@ from antbp.diagnosis.congestion import overloaded
 from antbp.diagnosis.corrections import missing_corrections
 from antbp.diagnosis.detours import enough_steps, phantom, rare, worn_out
 from antbp.diagnosis.findings import PLUS, Finding, name_flows
-from antbp.diagnosis.paths import Paths, joined, mean_rates, paths_in
+from antbp.diagnosis.loads import Loads
+from antbp.diagnosis.paths import Paths, joined, paths_in
 from antbp.diagnosis.trails import failures_to_wear_out, follows_pheromones
 from coordinator.arrays import Floats
 from coordinator.world.geometry import components
@@ -104,13 +105,13 @@ def _overloads(world: World, paths: Paths, twins: Sequence[Flow]) -> Iterator[Fo
     scenario = world.scenario
     if world.events or world.walk or world.layout.trace:
         return
-    real = mean_rates(paths.flows, 0, scenario.slots)
+    real = Loads(paths.flows).between(0, scenario.slots)
     if full := _full_node(paths, real):
         node, shares = full
         flows = [n for n in np.argsort(-shares, kind="stable").tolist() if shares[n]]
         yield flows, overloaded(world, node, shares.sum(), ", however packets are routed")
     elif follows_pheromones(world):
-        virtual = mean_rates(twins, 0, scenario.routing.virtual_steps)
+        virtual = Loads(twins).between(0, scenario.routing.virtual_steps)
         if full := _full_node(paths, virtual):
             node, shares = full
             culprit = int(np.where(shares > 0, virtual - real, -np.inf).argmax())
@@ -178,7 +179,7 @@ def _wear(world: World, paths: Paths, twins: Sequence[Flow]) -> Iterator[Forecas
     if scenario.failures.model != "all-links" or world.traits.learns_by != "counts" or renewed:
         return
     failing = np.minimum(world.failures.shares(state.links), 0.99)
-    carried = paths.carried(mean_rates(paths.flows, 0, scenario.slots))
+    carried = paths.carried(Loads(paths.flows).between(0, scenario.slots))
     failures = failing * np.minimum(carried / (1 - failing), 0.5)  # a slot; relays take turns
     lasts = {}
     for number, twin in enumerate(twins):

@@ -98,7 +98,7 @@ class Paths:
     def _trees(self, destinations: list[int], by_length: bool) -> Iterator[Ints]:
         """For each destination, every node's next hop. A negative one is none."""
         links, count = self.state.neighbours, len(self.state.nodes)
-        step = max(_CHUNK // (len(links.peers) + count), 1)
+        step = max(_CHUNK // (len(links.peers) + count + 1), 1)
         for first in range(0, len(destinations), step):
             some = destinations[first : first + step]
             if by_length:
@@ -140,9 +140,3 @@ def joined(state: NetworkState, node: int, destination: int) -> bool:
         return False
     here, there = state.components[state.nodes.searchsorted((node, destination))].tolist()
     return bool(here == there)
-
-
-def mean_rates(flows: Sequence[Flow], first: int, stop: int) -> Floats:
-    """By flow: the packets a slot that it offers over some slots."""
-    packets = [flow.expected_packets(stop) - flow.expected_packets(first) for flow in flows]
-    return np.array(packets, np.float64) / max(stop - first, 1)

@@ -7,10 +7,12 @@ from collections import Counter
 import pytest
 
 import antbp
+from antbp.explain.stories import explain
 from antbp.logs.reader import RunLogs
 from antbp.logs.trace import trace
 from antbp.store.folder import StoredRun
-from tests.support import DATA, cli, in_memory, line, refusal, rows_of
+from tests.random_scenarios import random_scenario
+from tests.support import DATA, cases, cli, in_memory, line, refusal, rows_of
 
 BUSY = {
     "slots": 80,
@@ -112,6 +114,23 @@ def test_bad_input_is_refused():
     packets = folder / "packets.csv"
     packets.write_bytes(b"".join(packets.read_bytes().splitlines(keepends=True)[::2]))
     assert "packets.csv is damaged" in refusal("explain")
+
+
+def test_a_network_that_all_nodes_have_left():
+    events = [{"slot": 3, "action": "leave", "node": node} for node in range(3)]
+    [flow] = story(in_memory(line(3, events=events)).folder)["flows"]
+    assert flow["lost"] == flow["injected"] - flow["delivered"] > 0
+
+
+@pytest.mark.parametrize("first", cases(range(0, 600, 40), quick=1))
+def test_any_scenario_is_explained_as_its_run_judged_it(first):
+    for seed in range(first, first + 40):
+        result = antbp.run(random_scenario(seed), engine="compiled")
+        rows = rows_of(result.folder / "flows.csv")
+        assert sum(int(row["lost"]) for row in rows) == result.summary["packets"]["lost"]
+        for flow in explain(StoredRun(result.folder), None, print)["flows"]:
+            assert (flow["cause"] or "") == rows[flow["flow"]]["cause"]
+            assert places(flow).total() == flow["injected"] - flow["delivered"]
 
 
 def test_a_run_with_no_flows():
