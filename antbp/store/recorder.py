@@ -179,7 +179,7 @@ class Recorder(Observer):
         self.summary.update(status=status, reason=reason)
         try:
             self.save(last=True)
-        except (OSError, MemoryError):
+        except Exception:
             if status == "complete":
                 raise
             (self.path / _RESERVE).unlink(missing_ok=True)

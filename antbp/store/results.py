@@ -41,8 +41,10 @@ def read_results(run: StoredRun, world: World) -> tuple[Measurements, Packets]:
     for slot in (0, *measurements.history.updates):
         rows = levels[levels[:, 0] == slot]
         measurements.pheromones[slot] = rows[:, 1:4].astype(np.int64), rows[:, 4]
-    if "bad_flows" in summary:  # in an earlier release's folder, a file of that name is the user's
+    # In an earlier release's folder, a file of that name is the user's.
+    if "bad_flows" in summary and (run.path / QUEUED).exists():
         census = measurements.census = read_table(run.path / QUEUED, 3).astype(np.int64)
-        if (census < 0).any() or (census[:, 0] >= len(world.flows)).any():
+        known = (census >= 0).all() and (census[:, 0] < len(world.flows)).all()
+        if not known or not measurements.has_census:
             raise damaged(run.path / QUEUED)
     return measurements, packets

@@ -12,13 +12,19 @@ from coordinator.errors import InputError
 def read_table(path: Path, columns: int) -> Floats:
     """A file that is not there yet has no rows. An undelivered packet's blanks become −1."""
     try:
-        body = path.read_bytes().partition(b"\n")[2].replace(b",,\n", b",-1,-1\n")
+        body = path.read_bytes().replace(b"\r\n", b"\n").partition(b"\n")[2]
     except FileNotFoundError:
         body = b""
     if not body.strip():
         return np.empty((0, columns))
     try:
-        return np.loadtxt(io.BytesIO(body), delimiter=",", usecols=range(columns), ndmin=2)
+        return np.loadtxt(
+            io.BytesIO(body.replace(b",,\n", b",-1,-1\n")),
+            comments=None,
+            delimiter=",",
+            usecols=range(columns),
+            ndmin=2,
+        )
     except ValueError:
         raise damaged(path) from None
 

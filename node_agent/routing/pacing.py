@@ -34,7 +34,7 @@ class RoundTrips:
         self._window = 0  # by the last whole trip
         self.count = 0
 
-    def hold_at(self, distance: int) -> bool:
+    def still_fit(self, distance: int) -> bool:
         """Whether the path is still about as long as the one that was timed."""
         return 2 * distance <= 3 * self._distance and 2 * self._distance <= 3 * distance
 
@@ -106,7 +106,7 @@ class Pacing:
         shortest = max(min(node.lengths.values(), default=1), 1)
         top_rate = follow_rates(top_rate, max([shortest, *rates.values()]))
         hops = max(distance // min(shortest, top_rate), 1)  # a guess
-        if not source.trips.hold_at(distance):
+        if not source.trips.still_fit(distance):
             source.trips = RoundTrips(distance)
         window = max(
             window_for(distance, top_rate),

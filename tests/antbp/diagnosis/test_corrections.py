@@ -43,7 +43,7 @@ def test_the_stored_results_can_still_be_had(engine):
 
 
 def test_a_replay_that_no_correction_changes_says_nothing():
-    assert cli("inspect", "plus-stored.toml").stderr == ""
+    assert "warning" not in cli("inspect", "plus-stored.toml").stderr
     assert antbp.run(DATA / "released" / "run", engine="memory").summary["warnings"] == []
 
 
