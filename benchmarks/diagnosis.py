@@ -31,6 +31,7 @@ _CASES: dict[str, tuple[str, dict[str, Any]]] = {
     "`aco`, whose flows stray": ("default", {"routing.scheme": "aco"}),
     "`sp-bp`": ("default", {"routing.scheme": "sp-bp"}),
     "`small`": ("small", {}),
+    "1,000 flows, nearly all bad": ("default", {"traffic.flow_count": 1000}),
     "5,000 nodes": ("default", {"topology.nodes": 5000, "traffic.flow_count": 100}),
 }
 

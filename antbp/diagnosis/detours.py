@@ -128,13 +128,12 @@ def worn_out(evidence: str) -> Finding:
 
 def bad_learning(case: FlowEvidence) -> Finding | None:
     """Follow the pheromones as they were learned. If they mislead, say why."""
-    world, tables = case.world, case.run.measurements.pheromones
-    result = case.result
+    world, result = case.world, case.result
     direct = result.delivered >= _ENOUGH and (result.hops or 0) <= 1.3 * (result.shortest_hops or 0)
     if direct or not follows_pheromones(world):
         return None
     for learned in dict.fromkeys(moment.learned for moment in reversed(case.moments)):
-        route, table = case.route(learned), tables.get(max(learned.slot, 0))
+        route, table = case.route(learned), case.run.pheromones(learned)
         if not route or table is None or case.flow.destination not in learned.destinations:
             continue
         if Trail(world, case.run.paths(learned), table, case.flow).misleads(

@@ -9,6 +9,7 @@ import numpy as np
 from antbp.diagnosis.loads import Loads
 from antbp.diagnosis.paths import Paths, paths_in
 from antbp.diagnosis.symptoms import FlowResult
+from antbp.diagnosis.trails import Pheromones
 from coordinator.arrays import Flags, Floats, Ints
 from coordinator.results.history import Moment
 from coordinator.results.measurements import Measurements
@@ -23,6 +24,7 @@ class RunEvidence:
         self.world = measurements.history.world
         self.moments = measurements.history.moments
         self._paths: dict[NetworkState, Paths] = {}
+        self._pheromones: dict[int, Pheromones] = {}
         self._loads = Loads(self.world.flows)
         self._rates: dict[int, Floats] = {}
         self._gone: dict[tuple[NetworkState, NetworkState], Flags] = {}
@@ -32,6 +34,13 @@ class RunEvidence:
         if state not in self._paths:
             self._paths[state] = paths_in(self.world, state)
         return self._paths[state]
+
+    def pheromones(self, learned: NetworkState) -> Pheromones | None:
+        """What was learned in that network, if the run got so far."""
+        slot, tables = max(learned.slot, 0), self.measurements.pheromones
+        if slot not in self._pheromones and slot in tables:
+            self._pheromones[slot] = Pheromones(tables[slot])
+        return self._pheromones.get(slot)
 
     def rates(self, since: int) -> Floats:
         """What each flow offers from a slot on, or over the whole run if that is more."""

@@ -95,7 +95,7 @@ def _outages(world: World) -> Iterator[Forecast]:
 
 
 def _apart(state: NetworkState) -> list[int]:
-    if not state.components.any() and all(state.present >= {*f.ends} for f in state.flows):
+    if state.connected and all(state.present >= {*f.ends} for f in state.flows):
         return []
     return [number for number, flow in enumerate(state.flows) if not joined(state, *flow.ends)]
 
@@ -126,17 +126,20 @@ def _full_node(paths: Paths, rates: Floats) -> tuple[int, Floats] | None:
     if 2 * rates.sum() <= state.means.min():
         return None
     # A node that packets cannot avoid lies on every path, so any path shows up the suspects.
-    hop_ends = [route[1:] + route[:-1] for route in paths.direct_routes]
-    weights = rates.repeat([len(ends) for ends in hop_ends])
+    routes = paths.direct_routes
+    hop_ends = [route[1:] + route[:-1] for route in routes]
+    weights = rates.repeat([len(rows) for rows in hop_ends])
     handled = np.bincount(np.array([*chain(*hop_ends)], np.int64), weights, len(state.nodes))
     slowest, fastest = np.full(len(handled), np.inf), np.full(len(handled), 1e-9)
     links = state.index(state.links)
     np.minimum.at(slowest, links.ravel(), state.means.repeat(2))
     np.maximum.at(fastest, links.ravel(), state.means.repeat(2))
     suspects = np.flatnonzero(handled > _SURE * slowest)
+    # A flow with no route ends at no row, and stays within one part.
+    ends = np.array([(route[0], route[-1]) if route else (-1, -1) for route in routes])
     for row in suspects[np.argsort(-(handled / fastest)[suspects], kind="stable")][:_SUSPECTS]:
         own = (links[:, 0] == row) | (links[:, 1] == row)
-        ending = rates[[row in route[:1] + route[-1:] for route in paths.direct_routes]].sum()
+        ending = rates[(ends == row).any(axis=1)].sum()
         costs = np.sort(1 / state.means[own])[-2:]
         if ending * costs[-1] + (handled[row] - ending) / 2 * costs.sum() <= _SURE:
             continue  # even its two slowest links would do
@@ -145,10 +148,8 @@ def _full_node(paths: Paths, rates: Floats) -> tuple[int, Floats] | None:
         best = np.zeros(len(state.nodes))
         np.maximum.at(best, parts[links[own].sum(axis=1) - row], state.means[own])
         best[parts[row]] = np.inf
-        shares = np.zeros(len(rates))
-        for number, route in enumerate(paths.direct_routes):
-            if route and (ends := parts[[route[0], route[-1]]])[0] != ends[1]:
-                shares[number] = (rates[number] / best[ends]).sum()
+        shares, crossing = np.zeros(len(rates)), parts[ends[:, 0]] != parts[ends[:, 1]]
+        shares[crossing] = (rates[crossing, None] / best[parts[ends[crossing]]]).sum(axis=1)
         if shares.sum() > _SURE:
             return int(state.nodes[row]), shares
     return None

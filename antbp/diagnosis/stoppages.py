@@ -29,7 +29,7 @@ def node_left(case: FlowEvidence) -> Finding | None:
 
 def no_path(case: FlowEvidence) -> Finding | None:
     state, destination = case.moments[-1].state, case.flow.destination
-    if not state.components.any() and destination in state.present:
+    if state.connected and destination in state.present:
         return None
     if not case.mostly_at(lambda node: not joined(state, node, destination)):
         return None
@@ -42,9 +42,11 @@ def no_path(case: FlowEvidence) -> Finding | None:
 
 
 def no_route(case: FlowEvidence) -> Finding | None:
-    if "repair" in case.world.parts or not case.mostly_at(_unrouted(case, case.moments[-1])):
+    last, joins = case.moments[-1], case.run.measurements.history.joins
+    routed = last.learned.connected and case.flow.destination in last.learned.destinations
+    if "repair" in case.world.parts or (routed and not joins):
         return None
-    return _no_route(case, case.moments[-1], case.fullest)
+    return _no_route(case, last, case.fullest) if case.mostly_at(_unrouted(case, last)) else None
 
 
 def earlier_outage(case: FlowEvidence) -> Finding | None:

@@ -5,24 +5,39 @@ from bisect import bisect
 from itertools import accumulate
 from random import Random
 
+import numpy as np
+
 from antbp.diagnosis.paths import Paths
 from coordinator.results.measurements import Table
+from coordinator.scenario import limits
 from coordinator.world.traffic import Flow
 from coordinator.world.world import World
 
+_IDS = limits.NODE_ID + 1
 _WALKS, _STRETCH = 24, 1.6  # a trail misleads if so many packets take so many times the hops
-_LEAK = 0.02  # a few may still go far astray if a packet has this chance of taking a link that has only epsilon
+_LEAK = 0.02  # at this chance of taking a link that has only epsilon, a few packets go far astray
+
+
+class Pheromones:
+    """The table of one learning phase, read a destination at a time."""
+
+    def __init__(self, table: Table) -> None:
+        self._keys, self._levels = table
+        self._destinations = self._keys[:, 2].astype(np.int32)  # a copy is quicker to search
+
+    def toward(self, destination: int) -> dict[int, float]:
+        """By node × `_IDS` + neighbour, which is quicker to hash than a pair."""
+        rows = np.flatnonzero(self._destinations == destination)
+        arcs = self._keys[rows, 0] * _IDS + self._keys[rows, 1]
+        return dict(zip(arcs.tolist(), self._levels[rows].tolist(), strict=True))
 
 
 class Trail:
     """One destination's pheromones, followed at random as its packets would."""
 
-    def __init__(self, world: World, paths: Paths, table: Table, flow: Flow) -> None:
+    def __init__(self, world: World, paths: Paths, pheromones: Pheromones, flow: Flow) -> None:
         self._world, self._paths, self._flow = world, paths, flow
-        keys, levels = table
-        rows = keys[:, 2] == flow.destination
-        ends = zip(keys[rows, 0].tolist(), keys[rows, 1].tolist(), strict=True)
-        self.levels = dict(zip(ends, levels[rows].tolist(), strict=True))
+        self._levels = pheromones.toward(flow.destination)
         self._choices: dict[int, tuple[list[int], list[float], float]] = {}
 
     def misleads(self, hops: int, even_a_few: bool) -> bool:
@@ -43,9 +58,10 @@ class Trail:
     def _choice(self, node: int) -> tuple[list[int], list[float], float]:
         """The neighbours, the running totals of their weights, and the unmarked links' share."""
         routing, (neighbours, lengths) = self._world.scenario.routing, self._paths.around(node)
-        weights = [self.levels.get((node, j), routing.epsilon) for j in neighbours]
+        arcs = [node * _IDS + j for j in neighbours]
+        weights = [self._levels.get(arc, routing.epsilon) for arc in arcs]
         if self._world.traits.forwards_by == "net pheromone":
-            back = (self.levels.get((j, node), routing.epsilon) for j in neighbours)
+            back = (self._levels.get(j * _IDS + node, routing.epsilon) for j in neighbours)
             weights = [max(out - into, 0) for out, into in zip(weights, back, strict=True)]
         elif self._world.traits.forwards_by == "power law":
             weights = [
@@ -53,9 +69,7 @@ class Trail:
                 for level, length in zip(weights, lengths, strict=True)
             ]
         weights = weights if any(weights) else [1.0] * len(weights)
-        unmarked = sum(
-            w for j, w in zip(neighbours, weights, strict=True) if (node, j) not in self.levels
-        )
+        unmarked = sum(w for arc, w in zip(arcs, weights, strict=True) if arc not in self._levels)
         self._choices[node] = neighbours, list(accumulate(weights)), unmarked / sum(weights)
         return self._choices[node]
 

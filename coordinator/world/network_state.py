@@ -92,6 +92,10 @@ class NetworkState:
         return components(len(self.nodes), self.index(self.links))
 
     @cached_property
+    def connected(self) -> bool:
+        return not self.components.any()
+
+    @cached_property
     def destinations(self) -> frozenset[int]:
         return self.present.intersection(flow.destination for flow in self.flows)
 
