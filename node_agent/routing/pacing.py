@@ -10,7 +10,7 @@ from node_agent.wire.messages import Arrival
 
 GIVE_UP = 100  # slots of a full window with no new receipt, after which packets are taken for lost
 FASTEST = 100_000  # packets a slot
-NEAR = 20  # hops, beyond which a window would take too long to grow from its small start
+NEAR = 16  # hops, beyond which a window would take too long to grow from its small start
 
 
 def window_for(distance: int, top_rate: int) -> int:

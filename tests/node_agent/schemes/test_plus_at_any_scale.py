@@ -3,11 +3,14 @@
 import networkx as nx
 import pytest
 
+from antbp.compiled import plus as kernels
 from benchmarks.causes import odd_scenario
 from benchmarks.plus_scale import Case, delivered
 from benchmarks.shapes import read_graph
 from coordinator.scenario.loading import load_scenario
+from node_agent.routing.pacing import FASTEST, GIVE_UP, NEAR
 from node_agent.routing.repair import HORIZON, RISES, repair_distances
+from node_agent.schemes.ant_bp_plus import MAX_WAIT
 from node_agent.state.node import SCALE_FREE, Node, Settings
 from tests.antbp.compiled.test_compiled import compare
 from tests.support import ROOT, cases, line
@@ -69,3 +72,14 @@ def test_the_engines_agree_where_the_window_binds(first):
         scenario["routing"] |= PLUS | {"virtual_steps": 30}
         events = [event for event in scenario["events"] if event["slot"] < 300]
         compare(load_scenario(scenario | {"slots": 300, "events": events}))
+
+
+@pytest.mark.parametrize(("nodes", "rate", "load"), [(23, 100, 40), (31, 10, 3), (46, 30, 40)])
+def test_the_engines_agree_on_the_first_window_of_a_long_path(nodes, rate, load):
+    traffic = {"flows": [{"source": 0, "destination": nodes - 1, "rate": load}]}
+    compare(load_scenario(line(nodes, rate, slots=150, traffic=traffic, routing=PLUS)))
+
+
+def test_the_kernels_have_the_agents_constants():
+    assert (kernels.MAX_WAIT, kernels.HORIZON, kernels.RISES) == (MAX_WAIT, HORIZON, RISES)
+    assert (kernels.GIVE_UP, kernels.FASTEST, kernels.NEAR) == (GIVE_UP, FASTEST, NEAR)
