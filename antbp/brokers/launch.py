@@ -3,7 +3,6 @@
 import secrets
 import shutil
 import socket
-import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
@@ -11,7 +10,7 @@ from pathlib import Path
 
 from antbp.brokers.configs import LOG, PASSWORD, SOCKET, configure, find_mosquitto
 from antbp.system.process_group import ProcessGroup
-from antbp.system.scratch import scratch_home
+from antbp.system.scratch import private_folder
 from node_agent.errors import BrokerError
 from node_agent.transport.address import NO_FILES, OWN_USER, Address, TlsFiles, parse_address
 from node_agent.transport.awake import AwakeClock
@@ -59,9 +58,7 @@ def open_broker(
 
 @contextmanager
 def _own_broker(kind: str, public: bool) -> Iterator[Address]:
-    home = Path(
-        tempfile.mkdtemp(prefix="antbp-", dir=scratch_home())
-    )  # which only this user can enter
+    home = private_folder()
     try:
         with _running(kind, home) as address:
             local = not public and (home / SOCKET).exists()

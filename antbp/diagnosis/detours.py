@@ -7,6 +7,7 @@ import numpy as np
 from antbp.diagnosis.congestion import FULL
 from antbp.diagnosis.evidence import FlowEvidence
 from antbp.diagnosis.findings import PLUS, Finding, Settings
+from antbp.diagnosis.stoppages import update_sooner
 from antbp.diagnosis.symptoms import DETOUR
 from antbp.diagnosis.trails import Trail, failures_to_wear_out, follows_pheromones
 from coordinator.results.history import Moment
@@ -46,7 +47,7 @@ def stale_routes(case: FlowEvidence) -> Finding | None:
     if "repair" in case.world.parts or not (share := case.share_of_time(broken)):
         return None
     evidence = f"for about {share:.0%} of its time it was routed towards a link that had gone"
-    return Finding("stale-routes", evidence, _sooner(case), PLUS)
+    return Finding("stale-routes", evidence, update_sooner(case), PLUS)
 
 
 def renewed_links(case: FlowEvidence) -> Finding | None:
@@ -59,7 +60,7 @@ def renewed_links(case: FlowEvidence) -> Finding | None:
             if learned.slot < breaks.get((a, b), -1) <= moment.slot:
                 link = f"the link {case.name(a)}–{case.name(b)} broke in slot {breaks[a, b]}"
                 return Finding(
-                    "stale-routes", f"{link} and lost its pheromones", _sooner(case), PLUS
+                    "stale-routes", f"{link} and lost its pheromones", update_sooner(case), PLUS
                 )
     return None
 
@@ -74,7 +75,7 @@ def new_links(case: FlowEvidence) -> Finding | None:
     if not follows_pheromones(case.world) or not (share := case.share_of_time(gained)):
         return None
     evidence = f"for about {share:.0%} of its time, its nodes had links that learning had not seen"
-    return Finding("stale-routes", evidence, _sooner(case), PLUS)
+    return Finding("stale-routes", evidence, update_sooner(case), PLUS)
 
 
 def stray_probes(case: FlowEvidence) -> Finding | None:
@@ -96,13 +97,7 @@ def slow_repair(case: FlowEvidence) -> Finding | None:
     ):
         return None
     evidence = "after a change, its packets went round while the distances were being repaired"
-    return Finding("stale-routes", evidence, _sooner(case))
-
-
-def _sooner(case: FlowEvidence) -> str:
-    if not case.world.traits.updates:
-        return "Choose a scheme that updates"
-    return f"{'Lower' if case.routing.update_every else 'Set'} routing.update_every"
+    return Finding("stale-routes", evidence, update_sooner(case))
 
 
 def worn_pheromones(case: FlowEvidence) -> Finding | None:

@@ -11,6 +11,7 @@ from antbp.diagnosis.detours import enough_steps, phantom, rare, worn_out
 from antbp.diagnosis.findings import PLUS, Finding, name_flows
 from antbp.diagnosis.loads import Loads
 from antbp.diagnosis.paths import Paths, joined, paths_in
+from antbp.diagnosis.stoppages import too_late
 from antbp.diagnosis.trails import failures_to_wear_out, follows_pheromones
 from coordinator.arrays import Floats
 from coordinator.world.geometry import components
@@ -48,7 +49,7 @@ def _late_flows(world: World) -> Iterator[Forecast]:
         evidence = f"a start in slot {world.flows[late[0]].start} is past the end"
         if world.traits.virtual_flows:
             evidence += ", yet learning makes room for such a flow, at the others' cost"
-        yield late, Finding("never-starts", evidence, "Remove it, start it earlier, or raise slots")
+        yield late, too_late(evidence)
 
 
 def _joined_pauses(world: World) -> Iterator[Forecast]:

@@ -15,7 +15,10 @@ LONG = 0.2  # of a flow's time: a stoppage that counts
 def never_starts(case: FlowEvidence) -> Finding | None:
     if not case.result.never_starts:
         return None
-    evidence = f"it starts in slot {case.flow.start}, after the end"
+    return too_late(f"it starts in slot {case.flow.start}, after the end")
+
+
+def too_late(evidence: str) -> Finding:
     return Finding("never-starts", evidence, "Remove it, start it earlier, or raise slots")
 
 
@@ -90,10 +93,13 @@ def _no_route(case: FlowEvidence, moment: Moment, node: int) -> Finding:
     evidence = f"{why}, and only an update gives it a route"
     if not case.world.traits.updates:
         return Finding("no-route", f"{evidence}, which this scheme never makes", settings=PLUS)
-    advice = (
-        "Lower routing.update_every" if case.routing.update_every else "Set routing.update_every"
-    )
-    return Finding("no-route", evidence, advice, PLUS)
+    return Finding("no-route", evidence, update_sooner(case), PLUS)
+
+
+def update_sooner(case: FlowEvidence) -> str:
+    if not case.world.traits.updates:
+        return "Choose a scheme that updates"
+    return f"{'Lower' if case.routing.update_every else 'Set'} routing.update_every"
 
 
 def pauses(case: FlowEvidence) -> Finding | None:

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from antbp.execution.options import Options
 from antbp.steering.handler import Steering
 from antbp.store.recorder import Recorder
-from antbp.system.scratch import is_utf8
 from coordinator.control.clock import Clock
 from coordinator.control.controller import Controller, Policy
 from coordinator.errors import Interrupted
 from coordinator.scenario.schema import Scenario
+from coordinator.scenario.text import is_utf8
 from coordinator.world.world import World
 from node_agent.runtime.run_config import RunConfig
 from node_agent.schemes.base import Scheme

@@ -4,10 +4,9 @@ from importlib.metadata import entry_points
 from importlib.util import find_spec
 from pathlib import Path
 
-from antbp.system.scratch import is_utf8
 from coordinator.scenario import limits
 from coordinator.scenario.schema import Scenario
-from coordinator.scenario.text import read_text
+from coordinator.scenario.text import is_utf8, read_text
 from coordinator.world.checks import SCHEME_GROUP
 from node_agent.errors import SchemeError
 from node_agent.schemes import BUILT_IN
@@ -20,8 +19,9 @@ _KEY = ("routing", "scheme")
 def find_scheme(scenario: Scenario) -> tuple[SchemeCode, type[Scheme]]:
     """This runs a user's code, so only the commands that run a scenario may call it."""
     code = _locate(scenario)
-    for name in (name for name in (*code.sources, code.name) if not is_utf8(name)):
-        raise scenario.origin.error(_KEY, f"the name {name!r} is not UTF-8. Rename the file.")
+    for name in (*code.sources, code.name):
+        if not is_utf8(name):
+            raise scenario.origin.error(_KEY, f"the name {name!r} is not UTF-8. Rename the file.")
     try:
         return code, code.load()
     except SchemeError as error:

@@ -70,7 +70,7 @@ class Transmissions:
                     if message.kind == messages.DATA:
                         packets = [packet for packet in carried_by(message) if not packet.ant]
                         use.packets.update(packet.flow for packet in packets)
-                        for flow, seq, _ in packets if to is not None else ():
+                        for flow, seq, _ in packets:
                             if flow in self._hops and to is not None:
                                 self._hops[flow].extend((seq, slot, node, to))
                                 self._next[flow, node].add(to)

@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import tempfile
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -20,8 +19,9 @@ from antbp.launchers.cleanup import DOCKER_ERRORS
 from antbp.launchers.credentials import Credentials
 from antbp.launchers.image import GROUP, USER, image_name, share_logs
 from antbp.system.process_group import ProcessGroup
-from antbp.system.scratch import is_utf8, scratch_home
+from antbp.system.scratch import private_folder
 from coordinator.errors import InputError, RunError
+from coordinator.scenario.text import is_utf8
 from node_agent.transport.address import Address
 
 _INSIDE = "/run/antbp"  # where a container sees the files that it is handed
@@ -53,9 +53,7 @@ class Containers(Launcher):
     def start(self, address: Address) -> None:
         job = self.job
         assert job.world
-        self._home = Path(
-            tempfile.mkdtemp(prefix="antbp-", dir=scratch_home())
-        )  # which only this user can enter
+        self._home = private_folder()
         self._cleanup = ProcessGroup(cleanup.__name__, [job.run, str(self._home)], {})
         settings = self._settings(address)
         nodes, most = len(job.world.names.ids), job.options.nodes_per_process

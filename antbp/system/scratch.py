@@ -2,13 +2,15 @@
 
 import os
 import tempfile
+from pathlib import Path
 
 from coordinator.errors import InputError
+from coordinator.scenario.text import is_utf8
 
 
-def is_utf8(path: str | os.PathLike[str]) -> bool:
-    text = os.fspath(path)
-    return text.encode(errors="replace").decode() == text
+def private_folder() -> Path:
+    """A new one, which only this user can enter."""
+    return Path(tempfile.mkdtemp(prefix="antbp-", dir=scratch_home()))
 
 
 def scratch_home() -> str:

@@ -20,6 +20,7 @@ from pydantic import (
 from coordinator.scenario import limits
 from coordinator.scenario.corrections import CORRECTIONS, Correction
 from coordinator.scenario.origin import Origin
+from coordinator.scenario.text import is_utf8
 
 T = TypeVar("T", int, float)
 
@@ -47,7 +48,7 @@ def _ordered(span: tuple[T, T]) -> tuple[T, T]:
 def _node_name(value: object) -> int | str:
     if type(value) is int and 0 <= value <= limits.NODE_ID:
         return value
-    if type(value) is str and value.encode(errors="replace").decode() != value:
+    if type(value) is str and not is_utf8(value):
         raise ValueError("must be text in UTF-8")
     if type(value) is str and value:  # macOS writes an accent as a character of its own
         return normalize("NFC", value)

@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import os
 import zlib
 from pathlib import Path
 
@@ -16,6 +17,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+def is_utf8(path: str | os.PathLike[str]) -> bool:
+    text = os.fspath(path)
+    return text.encode(errors="replace").decode() == text
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
