@@ -2,14 +2,14 @@
 
 from antbp.compiled.kernel import kernel
 from coordinator.arrays import Floats
+from coordinator.geometry import reach_squared
 from coordinator.world import random_walk
-from coordinator.world.geometry import reach_squared
 
 _FEW = 400  # nodes, up to which trying every pair beats a tree
 
 
 def count_components(points: Floats, reach: float) -> int:
-    if len(points) > _FEW:
+    if len(points) > _FEW or points.shape[1] > 2:
         return random_walk.count_components(points, reach)
     return _flood(points, reach_squared(reach))
 

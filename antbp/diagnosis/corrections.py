@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from antbp.diagnosis.readings import changed_reading
 from coordinator.scenario.corrections import Correction
 from coordinator.world.channel import slow_links
 from coordinator.world.world import World
@@ -20,6 +21,20 @@ def missing_corrections(world: World) -> Iterator[str]:
     for name in _corrections_that_matter(world) if off else ():
         if name in off:
             yield f"these results lack {_named(name)}, so they are wrong on this network."
+
+
+def corrected_reading(world: World) -> Iterator[str]:
+    """Unlike the others, this correction is told of even where the digest stays."""
+    scenario = world.scenario
+    old, origin = scenario.reads_as_first_release, scenario.origin
+    if (old or origin.replays_first_release) and (change := changed_reading(world)):
+        if old:
+            yield f"these results lack the correction input-reading, so they misread {change}."
+        else:
+            yield (
+                f"{origin.name} was stored before the correction input-reading, and the reading has "
+                f"been corrected of {change}. For the results that it gave then, add --set 'corrections=[]'."
+            )
 
 
 def new_corrections(world: World) -> Iterator[str]:
@@ -41,7 +56,12 @@ def corrections_may_matter(world: World) -> bool:
     """Under any seed: other seeds draw other rates."""
     channel = world.scenario.channel
     drawn = slow_links(channel, np.linspace(*channel.mean_rate, 1000)).any()
-    return bool(drawn or world.traits.takes_parts or _corrections_that_matter(world))
+    return bool(
+        drawn
+        or world.traits.takes_parts
+        or _corrections_that_matter(world)
+        or changed_reading(world)
+    )
 
 
 def _corrections_that_matter(world: World) -> list[Correction]:

@@ -6,7 +6,7 @@ from itertools import chain, pairwise
 import numpy as np
 
 from antbp.diagnosis.congestion import overloaded
-from antbp.diagnosis.corrections import missing_corrections
+from antbp.diagnosis.corrections import corrected_reading, missing_corrections
 from antbp.diagnosis.detours import enough_steps, phantom, rare, worn_out
 from antbp.diagnosis.findings import PLUS, Finding, name_flows
 from antbp.diagnosis.loads import Loads
@@ -14,7 +14,7 @@ from antbp.diagnosis.paths import Paths, joined, paths_in
 from antbp.diagnosis.stoppages import too_late
 from antbp.diagnosis.trails import failures_to_wear_out, follows_pheromones
 from coordinator.arrays import Floats
-from coordinator.world.geometry import components
+from coordinator.geometry import components
 from coordinator.world.network_state import NetworkState
 from coordinator.world.traffic import Flow, virtual_twins
 from coordinator.world.world import World
@@ -28,7 +28,7 @@ Forecast = tuple[Sequence[int], Finding]  # the flows that it concerns
 
 def warnings_before(world: World) -> list[str]:
     causes = (f"{name_flows(flows)} ({found.cause}): {found}" for flows, found in forecasts(world))
-    return [*missing_corrections(world), *world.warnings, *causes]
+    return [*missing_corrections(world), *corrected_reading(world), *world.warnings, *causes]
 
 
 def forecasts(world: World) -> list[Forecast]:

@@ -44,14 +44,14 @@ def check_memory(world: World, options: Options) -> None:
 
 
 def _routes(world: World, side: str) -> float:
-    state, destinations = world.initial, len({flow.destination for flow in world.flows})
+    state, destinations = world.fullest, len({flow.destination for flow in world.flows})
     each = 2 * len(state.links) * _ROUTE_BYTES[side][world.traits.learns_by]
     return destinations * max(each, len(state.nodes) * _DISTANCE_BYTES)
 
 
 def _packets(world: World, side: str) -> tuple[float, float]:
     """For the record, and for the queues."""
-    scenario, state = world.scenario, world.initial
+    scenario, state = world.scenario, world.fullest
     offered: dict[int, float] = {}
     for flow in world.flows:
         packets = flow.expected_packets(scenario.slots)
@@ -74,7 +74,7 @@ def _packets(world: World, side: str) -> tuple[float, float]:
 
 
 def _fewer_routes(world: World, side: str) -> str:
-    destinations, links = {flow.destination for flow in world.flows}, len(world.initial.links)
+    destinations, links = {flow.destination for flow in world.flows}, len(world.fullest.links)
     drawn = any(flow.base is not None for flow in world.flows)
     return (
         f"the routes to {len(destinations):,} destinations over {links:,} links. Lower "

@@ -64,14 +64,7 @@ class _Teller:
         """Read these flows' hops from the logs, or say why that cannot be done."""
         if not (self._run.path / LOGS / windows.NAME).is_file():
             return "the run has no logs"
-        leaves: dict[int, list[int]] = {}
-        for event in self.world.events:
-            if (
-                event.action == "leave"
-                and event.node is not None
-                and event.slot < self.packets.slots
-            ):
-                leaves.setdefault(self.world.names.resolve(event.node), []).append(event.slot)
+        leaves = self._measurements.history.leaves
         try:
             sent = Transmissions(RunLogs(self._run, warn), numbers, self.packets.slots)
             ends = {n: self.world.flows[n].ends for n in numbers if self.results[n].injected}

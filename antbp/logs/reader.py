@@ -80,15 +80,15 @@ class RunLogs:
                 log = self.nodes.setdefault(int(match[1]), NodeLog(self._note_damage))
                 log.files.setdefault(path, LogFile(path))
 
-    def labels(self) -> dict[int, str]:
-        return {int(node): label for node, label in self.summary.get("labels", {}).items()}
+    def labels(self, kind: str = "labels") -> dict[int, str]:
+        return {int(node): label for node, label in self.summary.get(kind, {}).items()}
 
     def resolve(self, name: str) -> int:
         if not self.nodes:
             raise InputError(f"{self.folder} holds no node's log. {self.elsewhere}")
         labels = self.labels()
         try:
-            node = Names([*self.nodes, *labels], labels, ()).resolve(name)
+            node = Names([*self.nodes, *labels], labels, (), self.labels("aliases")).resolve(name)
         except UnknownNode as error:
             whole = len(self.nodes) >= (self.summary.get("nodes") or 0)
             raise InputError(

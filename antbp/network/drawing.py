@@ -7,7 +7,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import shortest_path
 
 from coordinator.arrays import Floats, Ints, searchable
-from coordinator.world.geometry import components
+from coordinator.geometry import components
 from coordinator.world.network_state import NetworkState
 from coordinator.world.world import World
 
@@ -25,7 +25,7 @@ class Drawing:
     def positions(self, state: NetworkState, slot: int) -> Floats:
         real = self._world.positions(state, slot)
         if real is not None:
-            return real
+            return real[:, :2]
         if self._made_up is None or len(self._ids) != len(self._world.names.ids):
             self._ids = np.array(sorted(self._world.names.ids))
             self._made_up = self._make_up()

@@ -1,11 +1,14 @@
 """A network as GraphML or NetJSON, which `topology.file` reads back as the same network."""
 
 import json
+import re
 from pathlib import Path
 from typing import Any
 
 from antbp.store.files import replace_file
 from coordinator.errors import InputError, printable
+from coordinator.formats.parsed.network import EXACT_LABELS
+from coordinator.scenario.spelling import plain_name
 from coordinator.world.network_state import NetworkState
 from coordinator.world.world import World
 
@@ -24,10 +27,12 @@ def export(world: World, state: NetworkState, slot: int, path: Path) -> None:
     nodes: Nodes = {node: {} for node in state.nodes.tolist()}
     positions = world.positions(state, slot)
     for row, (node, attributes) in enumerate(nodes.items()):
-        if node in world.names.labels:
-            attributes["label"] = world.names.labels[node]
+        names = [each[node] for each in (world.names.labels, world.names.aliases) if node in each]
+        attributes.update(zip(("label", "name"), names, strict=False))
+        if any(name != plain_name(_for_xml(name)) for name in names):
+            attributes[EXACT_LABELS] = json.dumps(names)
         if positions is not None:
-            attributes["x"], attributes["y"] = positions[row].tolist()
+            attributes.update(zip("xyz", positions[row].tolist(), strict=False))
     columns = state.links.tolist(), state.means.tolist(), state.lengths.tolist()
     try:
         replace_file(
@@ -40,14 +45,17 @@ def export(world: World, state: NetworkState, slot: int, path: Path) -> None:
         raise InputError(f"--export {path}: {error.strerror}. Choose another place.") from None
 
 
+def _for_xml(text: str) -> str:
+    """XML has no way to hold most control characters, and it changes line ends."""
+    return re.sub(r"[\x00-\x1f\ufffe\uffff]", lambda char: printable(char[0]), text)
+
+
 def _graphml(nodes: Nodes, links: Links) -> str:
     import networkx
 
     graph = networkx.Graph()
-    for node, attributes in nodes.items():  # XML has no way to hold a control character
-        graph.add_node(
-            node, **{k: printable(v) if k == "label" else v for k, v in attributes.items()}
-        )
+    for node, fields in nodes.items():
+        graph.add_node(node, **{k: _for_xml(v) if type(v) is str else v for k, v in fields.items()})
     graph.add_edges_from((a, b, {"rate": rate}) for a, b, rate, _ in links)
     lines = networkx.generate_graphml(graph)
     return "\n".join(['<?xml version="1.0" encoding="utf-8"?>', *lines, ""])

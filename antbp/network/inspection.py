@@ -40,16 +40,16 @@ def conflict_degree(state: NetworkState) -> float:
 
 
 def describe(world: World, slot: int, draw: bool = True) -> dict[str, Any]:
-    state = state_at(world, slot)
-    places = (
-        Drawing(world).positions(state, slot).tolist()
-        if draw
-        else [(None, None)] * len(state.nodes)
-    )
+    state, aliases = state_at(world, slot), world.names.aliases
+    positions = world.positions(state, slot)
+    if positions is None and draw:
+        positions = Drawing(world).positions(state, slot)
+    places = [(None, None)] * len(state.nodes) if positions is None else positions.tolist()
     return {
         "nodes": [
-            {"id": node, "label": world.names.label(node), "x": x, "y": y}
-            for node, (x, y) in zip(state.nodes.tolist(), places, strict=True)
+            {"id": node, "label": world.names.label(node), **dict(zip("xyz", place, strict=False))}
+            | ({"alias": aliases[node]} if node in aliases else {})
+            for node, place in zip(state.nodes.tolist(), places, strict=True)
         ],
         "links": [
             [*ends, mean]
@@ -70,7 +70,7 @@ def describe(world: World, slot: int, draw: bool = True) -> dict[str, Any]:
             for number, flow in enumerate(state.flows)
         ],
         "real_positions": state.positions is not None,
-        "notes": world.notes,
+        "notes": [*world.notes, *world.assumptions],
     }
 
 
@@ -78,7 +78,7 @@ def describe_in_words(world: World, slot: int) -> Iterator[str]:
     facts, scenario = describe(world, slot, draw=False), world.scenario
     nodes, links, flows, parts = (facts[key] for key in ("nodes", "links", "flows", "components"))
     yield f"{scenario.origin.name}: {scenario.routing.scheme}, {scenario.slots} slots, seed {scenario.seed}"
-    yield from (f"  {note}" for note in facts["notes"])
+    yield from (f"  {note}" for note in world.notes)
     yield f"at slot {slot}:"
     yield f"  nodes       {len(nodes)}"
     line = f"  links       {len(links)}"

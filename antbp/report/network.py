@@ -18,7 +18,9 @@ class Network:
         self._world, self._drawing = world, Drawing(world)
         self._states = world.states()
         self._state, self._next = next(self._states), next(self._states, None)
-        self._room = max(_BUDGET // (len(self._state.nodes) + len(self._state.links)) // 2, 2)
+        self._room = max(
+            _BUDGET // (len(world.fullest.nodes) + len(world.fullest.links) + 1) // 2, 2
+        )
         self._gap = -(-world.scenario.slots // min(self._room, 500))
         self._snapshots: list[dict[str, Any]] = []
         self._marks = [(event.slot, "event", self._in_words(event)) for event in world.events]
@@ -82,6 +84,5 @@ class Network:
 
     def _in_words(self, event: Event) -> str:
         names = self._world.names
-        named = (event.node, *(event.link or ()), event.source, event.destination)
-        nodes = [names.label(names.resolve(name)) for name in named if name is not None]
+        nodes = [names.label(names.resolve(name)) for name in event.names]
         return f"{event.action} {' – '.join(nodes)}"

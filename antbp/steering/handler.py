@@ -106,16 +106,10 @@ class Steering:
         if action == "add-flow":
             flow = Flow(0, 0, event.rate or 0, clock.slot, event.length)
             check_load(clock.world.scenario, (*clock.world.flows, flow))
-        ids: dict[str, Any] = {
-            key: names.resolve(name)
-            for key in ("node", "source", "destination")
-            if (name := getattr(event, key)) is not None
-        }
-        if event.link:
-            ids["link"] = tuple(map(names.resolve, event.link))
-            if action == "link-down" and pair_of(*ids["link"]) in clock.state.down:
-                raise ImpossibleEvent("that link is down already.")
-        return [event.model_copy(update=ids)]
+        event = event.renamed(names.resolve)
+        if event.link and action == "link-down" and pair_of(*event.link) in clock.state.down:
+            raise ImpossibleEvent("that link is down already.")
+        return [event]
 
     def _show_state(self) -> None:
         clock, pace = self._clock, self._controller.pace

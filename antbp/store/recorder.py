@@ -101,6 +101,8 @@ class Recorder(Observer):
         self.summary["nodes"] = len(world.layout.nodes)
         if world.names.labels:
             self.summary["labels"] = {str(node): text for node, text in world.names.labels.items()}
+        if world.names.aliases:
+            self.summary["aliases"] = {str(n): text for n, text in world.names.aliases.items()}
         with still_busy(CHECKING, self.progress.note):
             warnings, self._if_changed = warnings_before(world), list(new_corrections(world))
         self._replayed = folder.stored_digest(world.scenario) if self._if_changed else None

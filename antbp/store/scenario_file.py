@@ -13,7 +13,7 @@ def filled_in(world: World) -> dict[str, Any]:
     data = scenario.model_dump(exclude_none=True, exclude={"events"})
     data["topology"]["nodes"] = nodes
     if scenario.traffic.flows is None and scenario.traffic.file is None:
-        data["traffic"]["flow_count"] = flow_count(scenario, nodes)
+        data["traffic"]["flow_count"] = flow_count(scenario, len(world.fullest.nodes))
         data["traffic"]["burst_start"] = burst_start(scenario)
     if scenario.mobility.every:
         del data["mobility"]["at"]

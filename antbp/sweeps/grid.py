@@ -20,6 +20,7 @@ from antbp.execution.own_schemes import find_scheme
 from antbp.sweeps.vary import as_text
 from coordinator.errors import InputError, quoted
 from coordinator.results.packets import Packets
+from coordinator.scenario.corrections import CORRECTIONS
 from coordinator.scenario.loading import Source, load_scenario
 from coordinator.scenario.schema import PRESETS, Scenario
 from coordinator.world.world import NameStep, World, unheard
@@ -31,7 +32,7 @@ ENGINES = ("compiled", "memory")
 SCHEME, TOPOLOGY_SEED, SEED = "routing.scheme", "topology.seed", "seed"
 MOST_RUNS = 1_000_000  # every row is held in memory
 _BEGUN_EARLIER = (
-    "this sweep was begun before the corrections slow-links, least-length and scale-free-plus, "
+    f"this sweep was begun before the corrections {', '.join(CORRECTIONS)}, "
     "and goes on without them. For corrected results, choose a new folder."
 )
 

@@ -25,11 +25,14 @@ class Churn:
     def remove(self, members: Collection[Member]) -> tuple[list[Event], list[Event]]:
         """The leave events, and the later events that they make impossible."""
         clock, state = self._clock, self._clock.state
+        trace = clock.world.layout.trace
+        traced_nodes = trace.nodes if trace and trace.has_churn else ()  # or it would bring them in
         events = []
         for member in members:
             for node in member.incarnations:
                 self._joining.pop(node, None)
-                if node in state.present:
+                traced = node in traced_nodes and node not in state.removed
+                if node in state.present or traced:
                     first = True if clock.slot == START else None
                     slot = max(clock.slot, 0)
                     events.append(
@@ -79,6 +82,8 @@ class Churn:
             node = names.add() if name is None else names.resolve(name)
         except UnknownNode:
             text = str(name)
+            if names.knows(text):  # as the name of several
+                raise
             if not (text.isascii() and text.isdecimal() and len(text) < 10):
                 raise ImpossibleEvent("a new node takes a number, or no name at all.") from None
             node = int(text)
@@ -94,7 +99,7 @@ class Churn:
         keys = fold(world.root, Purpose.NEWCOMER, node, np.arange(3))
         row = int(integers(keys, 0, max(len(state.nodes) - 1, 0))[0])
         if state.positions is not None and position is None and node not in world.layout.nodes:
-            x, y = state.positions[row].tolist() if len(state.nodes) else (0.0, 0.0)
+            x, y = state.positions[row, :2].tolist() if len(state.nodes) else (0.0, 0.0)
             _, turn, share = uniform(keys).tolist()
             reach = world.scenario.topology.range * (0.4 + 0.5 * share)
             position = x + reach * math.cos(math.tau * turn), y + reach * math.sin(math.tau * turn)
@@ -107,5 +112,5 @@ class Churn:
         state = self._clock.state
         if state.positions is None or (self._clock.world.layout.trace and node not in state.placed):
             return None
-        x, y = state.positions[np.searchsorted(state.nodes, node)].tolist()
+        x, y = state.positions[np.searchsorted(state.nodes, node), :2].tolist()
         return x, y

@@ -24,10 +24,11 @@ class History:
         self.world = world
         self.updates: list[int] = []  # the slots of those that the scheme acted on
         self.joins: dict[int, int] = {}  # by node: the last slot at which it joined
+        self.leaves: dict[int, list[int]] = {}  # by node: the slots at which it left
         self.breaks: dict[Pair, int] = {}  # by link: the last at which it broke
         self._moments: list[Moment] = []
         self._latest: Moment | None = None
-        count = min(max(_LINKS // (len(world.initial.links) + 1), 2), _MOMENTS)
+        count = min(max(_LINKS // (len(world.fullest.links) + 1), 2), _MOMENTS)
         self._spacing = -(-world.scenario.slots // count)
 
     @classmethod
@@ -55,6 +56,8 @@ class History:
         _, before, learned = self._latest or (START, first, first)
         if state.slot == slots.start:
             self.joins.update(dict.fromkeys(state.joined, state.slot))
+            for node in state.left:
+                self.leaves.setdefault(node, []).append(state.slot)
             gone = np.setdiff1d(codes_of(before.links), codes_of(state.links), assume_unique=True)
             self.breaks.update(((a, b), state.slot) for a, b in pairs_of(gone).tolist())
         if state.last_update == slots.start and world.traits.updates:

@@ -5,7 +5,7 @@ from typing import Any, Literal, get_args
 
 from node_agent.schemes import traits_of
 
-Correction = Literal["slow-links", "least-length", "scale-free-plus"]
+Correction = Literal["slow-links", "least-length", "scale-free-plus", "input-reading"]
 CORRECTIONS: tuple[Correction, ...] = get_args(Correction)
 
 # A run's folder has every value filled in. Nobody who writes a scenario sets all of these.

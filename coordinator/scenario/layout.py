@@ -11,14 +11,15 @@ Pair = tuple[int, int]  # the lower id first
 @dataclass(frozen=True)
 class Layout:
     nodes: Ints  # sorted ids
-    positions: Floats | None
+    positions: Floats | None  # x and y, and z too where heights differ
     links: dict[Pair, float | None] | None = None  # and their mean rates; None: by range
     labels: dict[int, str] = field(default_factory=dict)
     aliases: dict[int, str] = field(default_factory=dict)  # second names, such as host names
     square: float | None = None  # the side of the square that the nodes were drawn in
     known: Floats | None = None  # coordinates that only some nodes have; NaN for the others
     trace: Trace | None = None
-    notes: tuple[str, ...] = ()  # what was read and assumed
+    notes: tuple[str, ...] = ()  # what was read
+    warnings: tuple[str, ...] = ()  # what was ignored or assumed, and can change a result
 
 
 def pair_of(a: int, b: int) -> Pair:

@@ -15,6 +15,7 @@ from coordinator.scenario.corrections import corrections_for_replay, stored_befo
 from coordinator.scenario.origin import Key, Origin
 from coordinator.scenario.schema import PRESETS, Scenario
 from coordinator.scenario.text import read_bytes, read_text
+from coordinator.scenario.toml_faults import BACKSLASHES, toml_fault
 from coordinator.scenario.validation import validate
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
@@ -80,9 +81,8 @@ def parse_value(text: str, name: str) -> Any:
             return text
         parsed = {}
     if list(parsed) != ["value"]:
-        raise InputError(
-            f"{name}: {quoted(text)} is not a TOML value. Check its brackets and quotes."
-        )
+        cure = BACKSLASHES if re.match(r'[^"]*"[^"]*\\', text) else "Check its brackets and quotes."
+        raise InputError(f"{name}: {quoted(text)} is not a TOML value. {cure}")
     return parsed["value"]
 
 
@@ -94,12 +94,7 @@ def parse_toml(text: str, name: str) -> dict[str, Any]:
     except RecursionError:
         raise InputError(f"{name}: {_TOO_DEEP}") from None
     except ValueError as error:
-        problem, _, place = str(error).partition(" (at ")
-        place = place.rstrip(")").replace("end of document", f"line {len(text.splitlines())}")
-        raise InputError(
-            f"{name}{', ' if place else ''}{place}: {problem[:200]}. "
-            "Correct the TOML there: text goes in straight quotes, and decimals take a point."
-        ) from None
+        raise toml_fault(name, text, error) from None
 
 
 def _read(source: Source) -> tuple[dict[str, Any], Origin]:
@@ -127,9 +122,8 @@ def _read_file(key: Key, name: str, origin: Origin) -> bytes:
     for path in (folder / spelling for folder in folders for spelling in spellings):
         if os.path.isfile(path):
             return read_bytes(path, limits.FILE_BYTES)
-    raise origin.error(
-        key, f"there is no file {quoted(name)} in {folders[0].absolute()}. Check the path."
-    )
+    cure = BACKSLASHES if re.search(r"[\b\t\n\f\r]", name) else "Check the path."
+    raise origin.error(key, f"there is no file {quoted(name)} in {folders[0].absolute()}. {cure}")
 
 
 def _key(name: str) -> Key:

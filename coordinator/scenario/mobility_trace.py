@@ -1,21 +1,30 @@
-"""Nodes that move in straight lines between waypoints."""
+"""Nodes that move in straight lines between waypoints, and that may come and go."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from coordinator.arrays import Floats, Ints
 
 BEFORE = -1.0  # the time of each node's first waypoint
+_SLACK = 1 + 1e-12  # so that three slots of 0.3 s reach 0.9 s
+
+Stay = tuple[float, float]  # when a node comes, and when it is gone
 
 
 class Trace:
-    def __init__(self, paths: Mapping[int, Floats]) -> None:
-        """Each path is rows of (time, x, y), in order of time."""
+    def __init__(
+        self, paths: Mapping[int, Floats], stays: Mapping[int, Sequence[Stay]] | None = None
+    ) -> None:
+        """Each path is rows of (time, x, y) or (time, x, y, z), in order of time.
+
+        Without `stays`, every node is there throughout.
+        """
         self.nodes: Ints = np.array(sorted(paths), np.int64)
-        waypoints = np.concatenate([paths[node] for node in sorted(paths)])
+        self.waypoints = np.concatenate([paths[node] for node in sorted(paths)])
         lengths = [len(paths[node]) for node in sorted(paths)]
-        self._times, self._points = waypoints[:, 0], waypoints[:, 1:]
+        self._times, self._points = self.waypoints[:, 0], self.waypoints[:, 1:]
         self._lasts = np.cumsum(lengths) - 1
         # Ranks stand for times, so that one search in whole numbers finds every node's waypoint.
         self._moments, ranks = np.unique(self._times, return_inverse=True)
@@ -23,7 +32,12 @@ class Trace:
         self._keys = np.repeat(self._bases, lengths) + ranks
         moved = (np.diff(self._points, axis=0) != 0).any(axis=1) & (self._times[1:] != BEFORE)
         self.moves = bool(moved.any())
-        self.end = float(self._times[1:][moved].max(initial=0.0))
+        rows = [(node, *stay) for node in sorted(stays or ()) for stay in (stays or {})[node]]
+        owners, self._comes, self._goes = np.array(rows, np.float64).reshape(-1, 3).T
+        self._owners = owners.astype(np.int64)
+        turns = np.concatenate([self._comes[self._comes > 0], self._goes[self._goes < math.inf]])
+        self.has_churn = bool(len(turns))
+        self.end = float(max(self._times[1:][moved].max(initial=0.0), turns.max(initial=0.0)))
 
     def at(self, time: float) -> Floats:
         rank = np.searchsorted(self._moments, time, side="right") - 1
@@ -35,3 +49,22 @@ class Trace:
             self._points[last] + (self._points[following] - self._points[last]) * share[:, None]
         )
         return positions
+
+    def present(self, time: float) -> Ints:
+        if not self.has_churn:
+            return self.nodes
+        return self._owners[(self._comes <= time * _SLACK) & (time * _SLACK < self._goes)]
+
+    def fullest(self, start: float, step: float, steps: int) -> int:
+        """The first of so many steps from `start` at which the most nodes are there."""
+        comes, goes = (
+            np.sort(np.ceil((times / _SLACK - start) / step).clip(0))
+            for times in (self._comes, self._goes)
+        )
+        tried = np.append(0, comes[comes < steps])
+        counts = np.searchsorted(comes, tried, "right") - np.searchsorted(goes, tried, "right")
+        return int(tried[counts.argmax()])
+
+    @property
+    def first_arrival(self) -> float:
+        return float(self._comes.min()) if self.has_churn else 0.0

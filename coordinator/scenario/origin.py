@@ -26,6 +26,13 @@ class Origin:
     recorded: bool = False  # read from a run folder to be looked at, and not to be run
     predates_corrections: bool = False  # stored by a release that had none
 
+    @property
+    def replays_first_release(self) -> bool:
+        """Whether it was stored before the corrections, and still has the files that it had."""
+        return self.predates_corrections and not any(
+            self.is_overridden(tuple(key.split("."))) for key in self.files
+        )
+
     def error(self, key: Key, problem: str) -> InputError:
         if self.is_overridden(key):
             return InputError(f"--set {dotted(key)}: {problem}")

@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Callable
 from typing import Annotated, Any, Literal, Self, TypeVar
 from unicodedata import normalize
 
@@ -84,6 +85,8 @@ Distance = Annotated[Number, Field(ge=0, le=limits.COORDINATE)]
 Coordinate = Annotated[Number, Field(ge=-limits.COORDINATE, le=limits.COORDINATE)]
 FlowCount = Annotated[Whole, Field(ge=0, le=limits.FLOWS)]
 Exponent = Annotated[Number, Field(ge=0, le=16)]
+Scale = Annotated[Number, Field(ge=1e-18, le=1e18)]
+Column = Annotated[str, Strict(), Field(min_length=1, max_length=200)]
 FileName = Annotated[str, Strict(), BeforeValidator(_path_text)]
 NodeName = Annotated[Any, PlainValidator(_node_name)]
 ListedLink = Annotated[Any, PlainValidator(_listed_link)]
@@ -114,6 +117,11 @@ class Topology(Table):
     links: Annotated[list[ListedLink], Field(min_length=1)] | None = None
     file: FileName | None = None
     link_quality: Annotated[bool, Strict()] = True
+    quality_scale: Scale | None = None
+    rate_column: Column = "rate"
+    rate_scale: Scale = 1.0
+    coordinates: Literal["auto", "plane", "lon-lat", "lat-lon"] = "auto"
+    sort_nodes: Annotated[bool, Strict()] = False
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -145,6 +153,8 @@ class Traffic(Table):
     process: Literal["poisson", "constant"] = "poisson"
     flows: Annotated[list[ListedFlow], Field(max_length=limits.FLOWS)] | None = None
     file: FileName | None = None
+    rate_column: Column = "rate"
+    rate_scale: Scale = 1.0
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -184,6 +194,8 @@ class Mobility(Table):
     sigma: Distance = 0.1
     file: FileName | None = None
     slot_seconds: Annotated[Number, Field(gt=0, le=1e6)] = 0.1
+    start: Distance = 0.0
+    dialect: Literal["auto", "ns-2", "sumo"] = "auto"
 
     @model_validator(mode="after")
     def _one_timing(self) -> Self:
@@ -229,6 +241,21 @@ class Event(Table):
             raise ValueError("before_learning is for slot 0 only. Remove it")
         return self
 
+    @property
+    def names(self) -> list[int | str]:
+        named = (self.node, *(self.link or ()), self.source, self.destination)
+        return [name for name in named if name is not None]
+
+    def renamed(self, rename: Callable[[Any], int | str]) -> Self:
+        names: dict[str, object] = {
+            key: rename(name)
+            for key in ("node", "source", "destination")
+            if (name := getattr(self, key)) is not None
+        }
+        if self.link:
+            names["link"] = tuple(map(rename, self.link))
+        return self.model_copy(update=names)
+
 
 class Scenario(Table):
     seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 1
@@ -271,9 +298,18 @@ class Scenario(Table):
     def sized_by_agents(self) -> bool:
         return self.drawn and self.topology.nodes == "auto"
 
+    @property
+    def reads_as_first_release(self) -> bool:
+        return "input-reading" not in self.corrections
+
     def uncorrected(self) -> Self:
         """By the rules of the releases that had no `corrections`."""
         return self.model_copy(update={"corrections": ()})
+
+    def read_the_other_way(self) -> Self:
+        """With the correction input-reading if it lacks that, and without if it has it."""
+        chosen = set(self.corrections) ^ {"input-reading"}
+        return self.model_copy(update={"corrections": tuple(c for c in CORRECTIONS if c in chosen)})
 
     def coming_from(self, origin: Origin) -> Self:
         self._origin = origin

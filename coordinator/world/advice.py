@@ -7,28 +7,72 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from coordinator.arrays import Floats
+from coordinator.errors import quoted
+from coordinator.geometry import near_pairs
 from coordinator.scenario.layout import Layout
+from coordinator.scenario.mobility_trace import Trace
 from coordinator.scenario.schema import Scenario
-from coordinator.world.geometry import near_pairs
+from coordinator.scenario.spelling import look_alikes
 from coordinator.world.network_state import NetworkState
 
 _GOOD_DEGREE = 6  # about that of the paper's networks
+_FOR_FILES = {
+    "topology.rate_column": ["topology"],
+    "topology.rate_scale": ["topology"],
+    "topology.quality_scale": ["topology"],
+    "topology.sort_nodes": ["topology"],
+    "topology.coordinates": ["topology", "mobility"],
+    "traffic.rate_column": ["traffic"],
+    "traffic.rate_scale": ["traffic"],
+    "mobility.start": ["mobility"],
+    "mobility.dialect": ["mobility"],
+}
 
 
 def advise(scenario: Scenario, layout: Layout, start: NetworkState) -> Iterator[str]:
     mobility, traffic = scenario.mobility, scenario.traffic
     if mobility.nodes and (mobility.every or min(mobility.at, default=math.inf)) >= scenario.slots:
         yield "no node will move: every move slot is past the end. Set mobility.at."
-    if layout.trace and not layout.trace.moves:
-        yield f"nothing moves in {mobility.file}. As in ns-2, a speed of 0 means stay, and not jump."
-    if layout.links is None and not scenario.drawn and layout.positions is not None:
-        yield from _range(scenario, layout.positions, len(start.links))
+    yield from _idle_keys(scenario)
+    if alike := look_alikes(layout.labels.values()):
+        more = f", and so are {len(alike) - 1} more such" * (len(alike) > 1)
+        yield (
+            f"{' and '.join(map(quoted, alike[0][:3]))} are different nodes{more}. "
+            "If they are one, write it the same way everywhere."
+        )
+    if layout.trace:
+        yield from _trace(scenario, layout.trace)
+    if layout.links is None and not scenario.drawn and start.positions is not None:
+        yield from _range(scenario, start.positions, len(start.links))
     if not len(start.links) and traffic.flows is None and traffic.file is None:
         yield "the network starts with no links, so no flow was drawn."
     flows = [flow.ends for flow in start.flows if start.present >= {flow.source, flow.destination}]
     parts = start.components[start.index(np.array(flows, np.int64).reshape(-1, 2))]
     if apart := int((parts[:, 0] != parts[:, 1]).sum()):
         yield f"{apart} of the flows start with no path between their ends."
+
+
+def _idle_keys(scenario: Scenario) -> Iterator[str]:
+    for key, files in _FOR_FILES.items():
+        table, name = key.split(".")
+        values = getattr(scenario, table)
+        unset = getattr(values, name) == type(values).model_fields[name].default
+        if not unset and not any(f"{file}.file" in scenario.file_names for file in files):
+            yield f"{key} is ignored: it is for {' or '.join(f'{file}.file' for file in files)}."
+
+
+def _trace(scenario: Scenario, trace: Trace) -> Iterator[str]:
+    mobility, first = scenario.mobility, trace.first_arrival
+    if not trace.moves and not trace.has_churn:
+        yield f"nothing moves in {mobility.file}. As in ns-2, a speed of 0 means stay, and not jump."
+    elif mobility.start >= trace.end:
+        yield f"nothing moves: mobility.start is past the last change in {mobility.file}, at {trace.end:g} s."
+    elif first > mobility.start:
+        yield (
+            f"{mobility.file} has no node before {first:g} s, which is slot "
+            f"{(first - mobility.start) / mobility.slot_seconds:,.0f}. "
+            f"To begin there, add --set mobility.start={first:.12g}."
+        )
 
 
 def _range(scenario: Scenario, positions: Floats, links: int) -> Iterator[str]:

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from coordinator.arrays import Floats, Ints
+from coordinator.geometry import TooDense, near_pairs
 from coordinator.scenario import limits
 from coordinator.scenario.layout import Layout, Pair
 from coordinator.scenario.schema import Scenario
 from coordinator.world.channel import mean_rates
 from coordinator.world.draws import Keys
-from coordinator.world.geometry import TooDense, near_pairs
 from coordinator.world.network_state import codes_of, pairs_of
 
 

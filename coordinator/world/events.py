@@ -3,12 +3,13 @@
 import numpy as np
 
 from coordinator.arrays import Floats, Ints
+from coordinator.geometry import within
 from coordinator.scenario import limits
 from coordinator.scenario.layout import Layout, Pair, pair_of
 from coordinator.scenario.schema import Event
-from coordinator.world.geometry import within
 from coordinator.world.names import Names, UnknownNode
 from coordinator.world.network_state import NetworkState
+from coordinator.world.trace_player import TracePlayer
 from coordinator.world.traffic import Flow
 
 
@@ -19,16 +20,39 @@ class ImpossibleEvent(Exception):
 class PendingChanges:
     """The next network state, while its slot's events apply. An impossible one changes nothing."""
 
-    def __init__(self, state: NetworkState, layout: Layout, names: Names, reach: float) -> None:
-        self._layout, self._names, self._reach = layout, names, reach
+    def __init__(
+        self,
+        state: NetworkState,
+        layout: Layout,
+        player: TracePlayer | None,
+        names: Names,
+        reach: float,
+    ) -> None:
+        self._layout, self._player, self._names, self._reach = layout, player, names, reach
         self._before = state.present
         self.nodes: Ints = state.nodes
         self.positions: Floats | None = state.positions
         self.down, self.up, self.placed = set(state.down), set(state.up), set(state.placed)
+        self.removed = set(state.removed)
         self.set_rates = dict(state.set_rates)
         self.flows = state.flows
         self.joined: set[int] = set()
         self.left: set[int] = set()
+
+    def follow_trace(self, slot: int) -> None:
+        """Its nodes come, go and move."""
+        player, nodes, positions = self._player, self.nodes, self.positions
+        if player is None or positions is None:
+            return
+        coming, going = player.turnover(nodes, self.placed | self.removed, slot)
+        if len(coming) or len(going):
+            staying = ~np.isin(nodes, going)
+            rows = np.searchsorted(nodes[staying], coming)
+            self.nodes = np.insert(nodes[staying], rows, coming)
+            positions = np.insert(positions[staying], rows, 0, axis=0)
+            self.joined.update(coming.tolist())
+            self.left.update(going.tolist())
+        self.positions = player.moved(self.nodes, positions, self.placed, slot)
 
     def apply(self, event: Event) -> None:
         try:
@@ -37,8 +61,13 @@ class PendingChanges:
             raise ImpossibleEvent(str(error)) from None
 
     def _leave(self, event: Event) -> None:
-        node = self._present(event.node, event)
-        row = self._row(node)
+        assert event.node is not None
+        node = self._names.resolve(event.node)
+        if self._traced(node) and node not in self.removed:
+            self.removed.add(node)
+            if node not in self.nodes:  # so the trace does not bring it in later
+                return
+        row = self._row(self._present(event.node, event))
         self.nodes = np.delete(self.nodes, row)
         if self.positions is not None:
             self.positions = np.delete(self.positions, row, axis=0)
@@ -53,6 +82,16 @@ class PendingChanges:
             raise ImpossibleEvent(
                 f"node {node} is in the network at slot {event.slot}. Use a new id."
             )
+        if self._player and self._traced(node):
+            absent = not event.position and node not in self._player.present(event.slot)
+            if absent and node not in self.removed:
+                raise ImpossibleEvent(
+                    f"the trace has no place for node {node} at slot {event.slot}. "
+                    "Give it a position, or leave its coming to the trace."
+                )
+            self.removed.discard(node)
+            if absent:
+                return
         row = self._row(node)
         if self.positions is not None:
             self.positions = np.insert(self.positions, row, self._place(node, event), axis=0)
@@ -66,13 +105,22 @@ class PendingChanges:
 
     def _place(self, node: int, event: Event) -> Floats:
         layout = self._layout
+        assert layout.positions is not None
+        place = np.zeros(layout.positions.shape[1])
+        if self._player and node in layout.nodes:
+            place[:] = self._player.places(np.array([node]), event.slot)[0]
+        elif node in layout.nodes:
+            place[:] = layout.positions[np.searchsorted(layout.nodes, node)]
+        elif not event.position:
+            raise ImpossibleEvent("join needs position. Add it, as [x, y].")
         if event.position:
             self.placed.add(node)
-            return np.array(event.position)
-        if layout.positions is None or node not in layout.nodes:
-            raise ImpossibleEvent("join needs position. Add it, as [x, y].")
-        first: Floats = layout.positions[np.searchsorted(layout.nodes, node)]
-        return first
+            place[:2] = event.position
+        return place
+
+    def _traced(self, node: int) -> bool:
+        trace = self._layout.trace
+        return trace is not None and trace.has_churn and node in trace.nodes
 
     def _move(self, event: Event) -> None:
         node = self._present(event.node, event)
@@ -82,7 +130,7 @@ class PendingChanges:
                 "Use link-down and link-up, or give the topology as positions."
             )
         self.positions = self.positions.copy()
-        self.positions[self._row(node)] = event.position
+        self.positions[self._row(node), :2] = event.position
         self.placed.add(node)
 
     def _link_down(self, event: Event) -> None:
@@ -118,7 +166,7 @@ class PendingChanges:
         if node not in self.nodes:
             raise ImpossibleEvent(
                 f"node {node} is not in the network at slot {event.slot}. "
-                "Check the slot against its leave and join events."
+                f"Check the slot against {'the trace, and ' * self._traced(node)}its leave and join events."
             )
         return node
 

@@ -1,19 +1,27 @@
 """Flows that the scenario lists, or that a file does."""
 
 from coordinator.errors import InputError
-from coordinator.formats.flows import read_flows
 from coordinator.scenario.schema import Scenario
 from coordinator.world.names import Names, UnknownNode
 from coordinator.world.traffic import Flow
 
 
-def listed_flows(scenario: Scenario, names: Names, notes: list[str]) -> tuple[Flow, ...]:
-    """What was read and assumed is added to `notes`."""
-    file = scenario.traffic.file
-    listed = dict(enumerate(scenario.traffic.flows or ()))
+def listed_flows(
+    scenario: Scenario, names: Names, notes: list[str], warnings: list[str]
+) -> tuple[Flow, ...]:
+    """What was read is added to `notes`, and what was assumed to `warnings`."""
+    traffic, file = scenario.traffic, scenario.traffic.file
+    listed = list(enumerate(traffic.flows or ()))
     if file is not None:
-        listed, read = read_flows(file, scenario.origin.files["traffic.file"])
+        from coordinator.formats.flows import read_flows  # most runs need no reader
+
+        content, old = scenario.origin.files["traffic.file"], scenario.reads_as_first_release
+        listed, read, assumed = read_flows(
+            file, content, traffic.rate_column, traffic.rate_scale, old
+        )
         notes += read
+        warnings += assumed
+    warnings += names.doubts(name for _, flow in listed for name in (flow.source, flow.destination))
 
     def refuse(place: int, key: str, problem: str) -> InputError:
         if file is not None:
@@ -21,7 +29,7 @@ def listed_flows(scenario: Scenario, names: Names, notes: list[str]) -> tuple[Fl
         return scenario.origin.error(("traffic", "flows", place, key), problem)
 
     flows = []
-    for place, flow in listed.items():
+    for place, flow in listed:
         ends = []
         for key in ("source", "destination"):
             try:

@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from coordinator.arrays import Floats, Ints
+from coordinator.geometry import components
 from coordinator.scenario.layout import Pair
-from coordinator.world.geometry import components
 from coordinator.world.traffic import Flow
 
 START = -1  # the slot of the network state that the first learning phase runs on
@@ -56,6 +56,7 @@ class NetworkState:
     up: frozenset[Pair] = frozenset()
     set_rates: Mapping[Pair, float] = field(default_factory=dict)
     placed: frozenset[int] = frozenset()  # nodes that an event has put somewhere
+    removed: frozenset[int] = frozenset()  # nodes that an event has taken out of a trace
     # What happened at `slot`.
     joined: frozenset[int] = frozenset()
     left: frozenset[int] = frozenset()

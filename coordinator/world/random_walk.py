@@ -6,10 +6,10 @@ from functools import lru_cache
 import numpy as np
 
 from coordinator.arrays import Floats, Ints
+from coordinator.geometry import components, near_pairs
 from coordinator.scenario.layout import Layout
 from coordinator.scenario.schema import Scenario
 from coordinator.world.draws import Keys, Purpose, fold, normal
-from coordinator.world.geometry import components, near_pairs
 
 CountComponents = Callable[[Floats, float], int]
 
@@ -46,6 +46,7 @@ class Walk:
         rows = np.flatnonzero(np.isin(nodes, self.mobile))
         return _walk(
             positions.tobytes(),
+            positions.shape[1],
             rows.tobytes(),
             fold(self._root, Purpose.STEP, slot, nodes[rows]).tobytes(),
             mobility.steps,
@@ -59,6 +60,7 @@ class Walk:
 @lru_cache(maxsize=256)  # a run checks its events first, and a sweep meets a walk once per scheme
 def _walk(
     start: bytes,
+    width: int,
     mobile: bytes,
     keys: bytes,
     steps: int,
@@ -67,7 +69,7 @@ def _walk(
     reach: float,
     count: CountComponents,
 ) -> Floats:
-    positions = np.frombuffer(start, np.float64).reshape(-1, 2)
+    positions = np.frombuffer(start, np.float64).reshape(-1, width)
     rows = np.frombuffer(mobile, np.int64)
     axes = fold(np.frombuffer(keys, np.uint64)[:, None], np.arange(2))
     low, high = np.array(box)
@@ -76,7 +78,7 @@ def _walk(
         numbers = np.arange(first, min(first + 100, steps))[:, None, None]
         for step in sigma * normal(fold(axes, numbers)):
             moved = positions.copy()
-            moved[rows] = np.minimum(np.maximum(positions[rows] + step, low), high)
+            moved[rows, :2] = np.minimum(np.maximum(positions[rows, :2] + step, low), high)
             if (now := count(moved, reach)) <= parts:
                 positions, parts = moved, now
     return positions

@@ -8,12 +8,10 @@ from typing import Any
 import numpy as np
 
 from coordinator.arrays import Floats
-from coordinator.formats.movements import read_movements
-from coordinator.formats.networks import read_network
+from coordinator.geometry import components, near_pairs
 from coordinator.scenario import limits
 from coordinator.scenario.layout import Layout, Pair, pair_of
 from coordinator.scenario.schema import Scenario
-from coordinator.world.geometry import components, near_pairs
 
 _REDRAWS = 2000
 _REDRAWN_NODES = 1_500_000  # nodes × redraws, which keeps giving up under a few seconds
@@ -30,11 +28,10 @@ def _number_nodes(names: Sequence[int | str]) -> tuple[dict[int | str, int], dic
 
 def build_layout(scenario: Scenario) -> Layout:
     topology, origin = scenario.topology, scenario.origin
-    if scenario.mobility.file is not None:
-        layout = read_movements(scenario.mobility.file, origin.files["mobility.file"])
-    elif topology.file is not None:
-        best_rate = scenario.channel.mean_rate[1] if topology.link_quality else None
-        layout = read_network(topology.file, origin.files["topology.file"], best_rate)
+    if scenario.mobility.file is not None or topology.file is not None:
+        from coordinator.formats.layouts import read_layout  # most runs need no reader
+
+        layout = read_layout(scenario)
     elif topology.links is not None:
         layout = _listed(scenario, topology.links)
     elif topology.positions is not None:
@@ -55,7 +52,13 @@ def build_layout(scenario: Scenario) -> Layout:
                 f"of {topology.range:g}. Raise it towards {8 / math.pi / topology.range**2:.3g}.",
             )
         return Layout(np.arange(topology.nodes), positions, square=side)
-    if "nodes" in topology.model_fields_set and topology.nodes not in ("auto", len(layout.nodes)):
+    # The first release stored its own count, which a corrected reading may change.
+    stored = origin.predates_corrections and not origin.is_overridden(("topology", "nodes"))
+    if (
+        "nodes" in topology.model_fields_set
+        and not stored
+        and topology.nodes not in ("auto", len(layout.nodes))
+    ):
         raise origin.error(
             ("topology", "nodes"),
             f"is {topology.nodes}, but the topology lists {len(layout.nodes)} nodes. Leave it out.",

@@ -49,7 +49,7 @@ def burst_start(scenario: Scenario) -> tuple[int, int]:
 
 def draw_flows(scenario: Scenario, root: Keys, nodes: Ints, components: Ints) -> tuple[Flow, ...]:
     traffic = scenario.traffic
-    if np.bincount(components).max() < 2:
+    if np.bincount(components).max(initial=0) < 2:
         return ()
     total = int(integers(fold(root, Purpose.FLOW_COUNT), *flow_count(scenario, len(nodes)))[0])
     keys = fold(root, Purpose.FLOW_SHAPE, np.arange(total))

@@ -7,7 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from coordinator.arrays import Floats, Ints
+from coordinator.arrays import Floats
+from coordinator.errors import InputError
+from coordinator.geometry import TooDense, components
 from coordinator.scenario.schema import Event, Scenario
 from coordinator.world.advice import advise
 from coordinator.world.channel import Rates, draw_rates, slow_links
@@ -16,12 +18,12 @@ from coordinator.world.connectivity import Connectivity, too_dense
 from coordinator.world.draws import Purpose, fold
 from coordinator.world.events import ImpossibleEvent, PendingChanges
 from coordinator.world.failures import FailureModel
-from coordinator.world.geometry import TooDense, components
 from coordinator.world.listed_flows import listed_flows
 from coordinator.world.names import Names
 from coordinator.world.network_state import START, NetworkState
 from coordinator.world.random_walk import CountComponents, Walk, count_components
 from coordinator.world.topology import build_layout
+from coordinator.world.trace_player import TracePlayer
 from coordinator.world.traffic import Arrivals, Flow, draw_flows, virtual_twins
 from node_agent.schemes import traits_of
 from node_agent.traits import VirtualFlows
@@ -44,6 +46,21 @@ class World:
         self._name_step = name_step
         name_step("making the network")
         check_keys(scenario)
+        try:
+            self._build(scenario, count)
+        except InputError as refusal:
+            if not scenario.origin.replays_first_release or scenario.reads_as_first_release:
+                raise
+            try:
+                self._build(scenario.read_the_other_way(), count)
+            except InputError:
+                raise refusal from None
+            self.warnings.append(
+                "the reading of this scenario's inputs has been corrected since it was stored, and "
+                f"it no longer fits them, so they are read as they were. The fault: {refusal}"
+            )
+
+    def _build(self, scenario: Scenario, count: CountComponents) -> None:
         self.scenario, self.traits = scenario, traits_of(scenario.routing.scheme)
         self.parts = scenario.routing.parts if self.traits.takes_parts else ()
         self.root = fold(0, scenario.seed, scenario.topology.seed)
@@ -54,21 +71,32 @@ class World:
             raise too_dense(scenario, "range") from None
         check_layout(scenario, layout)
         joiners = [e.node for e in scenario.events if e.action == "join" and e.node is not None]
-        self.names = Names(layout.nodes.tolist(), layout.labels, joiners, layout.aliases)
-        self.notes = list(layout.notes)
+        self.names = Names(
+            layout.nodes.tolist(),
+            layout.labels,
+            joiners,
+            layout.aliases,
+            scenario.reads_as_first_release,
+        )
+        self.notes, self.assumptions = list(layout.notes), list(layout.warnings)
         self._connectivity = Connectivity(scenario, layout, self.root)
         self.walk = Walk(scenario, layout, self.root, count) if scenario.mobility.nodes else None
-        seconds = layout.trace.end / scenario.mobility.slot_seconds if layout.trace else 0
-        self._trace_end = int(min(seconds, scenario.slots)) + 3  # a slot by which all have stopped
+        self._player = TracePlayer(scenario, layout.trace) if layout.trace else None
         self._events: dict[int, list[Event]] = {}
         self._event_slots: list[int] = []
         for event in scenario.events:
             self._add_event(event)
 
-        self.initial = self._initial_state()
-        self.top_rate = math.ceil(self.initial.means.max(initial=1))  # what the radios can do
-        self.failures = FailureModel(scenario.failures, self.root, self.initial, scenario.slots)
-        self.warnings = list(advise(scenario, layout, self.initial))
+        # What is chosen once for a run is chosen on `fullest`: a trace may begin with hardly a node.
+        fullest = self._natural_state(self._player.fullest if self._player else 0)
+        self.fullest = replace(fullest, flows=self._first_flows(fullest))
+        self.initial = self.fullest
+        if self._player and self._player.fullest:
+            self.initial = replace(self._natural_state(0), flows=self.fullest.flows)
+        self.top_rate = math.ceil(fullest.means.max(initial=1))  # what the radios can do
+        self.failures = FailureModel(scenario.failures, self.root, fullest, scenario.slots)
+        self.assumptions += self.names.doubts(name for e in scenario.events for name in e.names)
+        self.warnings = [*self.assumptions, *advise(scenario, layout, self.fullest)]
         self.flows = self._dry_run(self.initial, START, None)
         check_load(scenario, self.flows)
 
@@ -81,7 +109,7 @@ class World:
         """Do now what a run would otherwise keep its agents waiting for."""
         if self.scenario.failures.model == "bw-persist":
             self._name_step("ranking the links for bw-persist, which takes nodes × links")
-            self.failures.exposed(self.initial.links)
+            self.failures.exposed(self.fullest.links)
 
     def states(self, until: int | None = None) -> Iterator[NetworkState]:
         """The network state of the first learning phase, and then one for each slot with a change."""
@@ -104,12 +132,14 @@ class World:
         if every and (state.changed or self.scenario.routing.update_when == "always"):
             candidates.append((slot // every + 1) * every)
         stop = min(candidates)
-        moving = range(slot + 1, min(stop, self._trace_end)) if self.layout.trace else ()
+        moving = range(slot + 1, min(stop, self._player.end)) if self._player else ()
         return next((later for later in moving if self._drifted(state, later)), stop)
 
     def positions(self, state: NetworkState, slot: int) -> Floats | None:
         """A trace moves nodes within a network state too, for as long as no link or conflict changes."""
-        return self._traced(state.nodes, state.positions, state.placed, slot)
+        if self._player is None or state.positions is None:
+            return state.positions
+        return self._player.moved(state.nodes, state.positions, state.placed, slot)
 
     def advance(
         self, state: NetworkState, slot: int, dropped: list[Event] | None = None
@@ -120,7 +150,6 @@ class World:
             pending = self._pending_changes(state, slot)
             for event in list(self._events.get(slot, ())):
                 self._apply(pending, event, dropped)
-            pending.positions = self._traced(pending.nodes, pending.positions, pending.placed, slot)
             if self.walk and walks and pending.positions is not None:
                 self._name_step(f"the walk of slot {slot:,}")
                 pending.positions = self.walk.move(
@@ -142,10 +171,11 @@ class World:
         events: Collection[Event],
         barred: Collection[int] = (),
     ) -> list[Event]:
-        """Add live events to a slot, or raise Impossible. `barred` nodes will never join.
+        """Add live events, whose nodes are ids, or raise ImpossibleEvent. `barred` nodes never join.
 
         Returns the later events that no longer fit, which are removed.
         """
+        events = [event.renamed(self.names.name_for) for event in events]
         pending = self._pending_changes(before, slot)
         for event in (*self._events.get(slot, ()), *events):
             pending.apply(event)
@@ -179,41 +209,37 @@ class World:
         twins = virtual_twins(self.scenario, state.flows, shape)
         return Arrivals(twins, state.present, self.scenario.traffic.process, key)
 
-    def _initial_state(self) -> NetworkState:
+    def _natural_state(self, slot: int) -> NetworkState:
+        """The network that there would be at a slot with no events, as one to start from."""
         nodes, positions = self.layout.nodes, self.layout.positions
+        if self._player:
+            nodes = self._player.present(slot)
+            positions = self._player.places(nodes, slot)
         links = self._connectivity.links(nodes, positions)
         interference = self._connectivity.interference(nodes, positions, links)
         means = self._connectivity.means(links, {})
         least = int("least-length" in self.scenario.corrections)
-        state = NetworkState(
+        return NetworkState(
             START, nodes, positions, links, means, interference, (), least_length=least
         )
+
+    def _first_flows(self, state: NetworkState) -> tuple[Flow, ...]:
         if self.scenario.traffic.flows is None and self.scenario.traffic.file is None:
-            return replace(
-                state, flows=draw_flows(self.scenario, self.root, nodes, state.components)
-            )
-        return replace(state, flows=listed_flows(self.scenario, self.names, self.notes))
+            return draw_flows(self.scenario, self.root, state.nodes, state.components)
+        return listed_flows(self.scenario, self.names, self.notes, self.assumptions)
 
     def _pending_changes(self, state: NetworkState, slot: int) -> PendingChanges:
-        pending = PendingChanges(state, self.layout, self.names, self.scenario.topology.range)
-        pending.positions = self.positions(state, slot)
+        pending = PendingChanges(
+            state, self.layout, self._player, self.names, self.scenario.topology.range
+        )
+        pending.follow_trace(slot)
         return pending
 
-    def _traced(
-        self, nodes: Ints, positions: Floats | None, placed: Collection[int], slot: int
-    ) -> Floats | None:
-        """A node that an event has placed stays there."""
-        trace = self.layout.trace
-        if trace is None or positions is None:
-            return positions
-        free = np.isin(nodes, trace.nodes) & ~np.isin(nodes, list(placed))
-        moved, time = positions.copy(), max(slot, 0) * self.scenario.mobility.slot_seconds
-        moved[free] = trace.at(time)[np.searchsorted(trace.nodes, nodes[free])]
-        return moved
-
     def _drifted(self, state: NetworkState, slot: int) -> bool:
-        if self.layout.trace is None:
+        if self._player is None:
             return False
+        if any(map(len, self._player.turnover(state.nodes, state.placed | state.removed, slot))):
+            return True
         positions = self.positions(state, slot)
         links = self._connectivity.links(state.nodes, positions, state.up, state.down)
         return not np.array_equal(links, state.links) or not np.array_equal(
@@ -241,6 +267,7 @@ class World:
             frozenset(pending.up),
             pending.set_rates,
             frozenset(pending.placed),
+            frozenset(pending.removed),
             frozenset(pending.joined),
             frozenset(pending.left),
             before.last_update,
@@ -271,6 +298,7 @@ class World:
             slot = self.next_change(state, slot, stop)
         pending = self._pending_changes(state, slot)
         for later in self._event_slots[bisect_left(self._event_slots, slot) :]:
+            pending.follow_trace(later)
             for event in list(self._events[later]):
                 self._apply(pending, event, dropped)
         return pending.flows

@@ -20,8 +20,12 @@ def reach_squared(reach: float) -> float:
 
 
 def within(first: Floats, second: Floats, reach: float) -> Flags:
-    offset = first - second
-    return offset[..., 0] * offset[..., 0] + offset[..., 1] * offset[..., 1] <= reach_squared(reach)
+    """Points have two coordinates, or a height too."""
+    squares = np.square(first - second)
+    near: Flags = squares[..., 0] + squares[..., 1] + squares[..., 2:].sum(-1) <= reach_squared(
+        reach
+    )
+    return near
 
 
 def near_pairs(points: Floats, reach: float) -> Ints:

@@ -1,0 +1,35 @@
+"""`topology.file` and `mobility.file`: from a file's content to a layout."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+from coordinator.formats import first_release
+from coordinator.formats.parsed.network_layout import network_layout
+from coordinator.formats.parsed.settings import Settings
+from coordinator.formats.parsed.trace import trace_layout
+from coordinator.formats.recognition import recognise
+from coordinator.formats.syntax.content import Content
+from coordinator.scenario.layout import Layout
+from coordinator.scenario.schema import Scenario
+
+
+def read_layout(scenario: Scenario) -> Layout:
+    key = "topology.file" if scenario.mobility.file is None else "mobility.file"
+    name, content = scenario.file_names[key], scenario.origin.files[key]
+    return _read(name, content, Settings.of(scenario), key == "mobility.file")
+
+
+@lru_cache(maxsize=4)
+def _read(name: str, content: bytes, settings: Settings, trace: bool) -> Layout:
+    as_it_was = settings.first_release and not trace  # the readers of traces see to that themselves
+    if as_it_was and (layout := first_release.read_network(name, content, settings.best_rate)):
+        return layout
+    file = Content(name, content, settings.rate_column)
+    form = recognise(file, trace)
+    file.notes.insert(0, f"read {name} as {form.name}")
+    if form.trace:
+        layout = trace_layout(file, settings, form.trace(file, settings))
+    else:
+        assert form.network
+        layout = network_layout(form.network(file, settings), form.in_file_order)
+    return replace(layout, notes=tuple(file.notes), warnings=tuple(file.warnings))

@@ -1,0 +1,1 @@
+"""The formats of `topology.file`. Each has a `read`, which gives a ParsedNetwork."""

@@ -1,0 +1,31 @@
+"""An adjacency matrix. A cell that is not 0 is a link, and other values than 1 are its `weight`."""
+
+from coordinator.formats.parsed.network import ParsedNetwork
+from coordinator.formats.parsed.settings import Settings
+from coordinator.formats.syntax.content import Content
+from coordinator.formats.syntax.document import counted
+
+
+def read(file: Content, settings: Settings) -> ParsedNetwork:
+    assert file.matrix
+    parsed, matrix = ParsedNetwork(file, settings), file.matrix
+    for line, name, _ in matrix.rows:
+        parsed.add_node(line, name, {})
+    for name in matrix.columns:
+        if name not in parsed.points and len(matrix.rows) != len(matrix.columns):
+            parsed.add_node(matrix.rows[0][0], name, {})
+    entries = list(matrix.entries())
+    weighted = any(value != 1 for _, a, b, value in entries if a != b)
+    for line, a, b, value in entries:
+        if value < 0:
+            raise file.error(
+                line, f"{value:g} is below 0. Write 0 or nothing where there is no link."
+            )
+        parsed.add_link(line, a, b, {"weight": value} if weighted else {})
+    arcs = {(a, b) for _, a, b, _ in entries if a != b}
+    one_way = sum((b, a) not in arcs for a, b in arcs)
+    if 0 < one_way < len(arcs):  # and so it is no triangle either
+        file.warn(
+            f"links go both ways, though this matrix has {counted(one_way, 'link')} one way only."
+        )
+    return parsed

@@ -1,0 +1,126 @@
+"""Edge lists with no header, as NetworkX, SNAP and KONECT write them."""
+
+import ast
+import re
+import warnings
+from collections.abc import Iterator
+from itertools import islice
+
+from coordinator.errors import quoted
+from coordinator.formats.parsed.network import ParsedNetwork
+from coordinator.formats.parsed.settings import Settings
+from coordinator.formats.syntax.content import Content
+from coordinator.formats.syntax.numbers import is_number, to_float
+from coordinator.formats.syntax.rows import cells_of
+from coordinator.scenario.spelling import address_of
+
+Edge = tuple[int, list[str], str]  # the line, the cells, and the dictionary that may end it
+
+_LONGEST = 10_000  # characters of a line
+_SAVED = re.compile(r"\d\.\d{18}e\+0\d")  # a whole number from numpy.savetxt
+_WORD = re.compile(r'\([^()]*\)|"[^"]*"|\S+')  # NetworkX calls a grid's nodes (0, 1)
+
+
+def is_edge_list(file: Content) -> bool:
+    """Its first line is a link, and cannot be a header."""
+    first, *others = [*islice(_edges(file), 1000)] or [(0, [], "")]
+    _, cells, attributes = first
+    if attributes or len(cells) not in (2, 3):
+        return len(cells) == 2
+    if (file.header and not file.header.weak) or not all(map(is_number, cells[2:])):
+        return False
+    if all(map(is_number, cells)):  # three could be an id and a position
+        spaced = not _delimiter(file).strip()
+        return all(to_float(end).is_integer() for end in cells[:2]) and (spaced or not cells[2:])
+    if _is_link(first, others):
+        return True
+    numbered = others and all(is_number(end) for _, row, _ in others for end in row[:2])
+    placed = cells[2:] and is_number(cells[1])
+    return not (file.header or _delimiter(file).strip() or numbered or placed)
+
+
+def read(file: Content, settings: Settings) -> ParsedNetwork:
+    parsed, edges = ParsedNetwork(file, settings), list(_edges(file))
+    line, first, braced = edges[0]
+    for number, cells, attributes in edges:
+        if len(cells) != len(first) or (attributes and len(cells) != 2):
+            raise file.error(
+                number,
+                f"{quoted(' '.join(cells))} has {len(cells)} cells, and line {line} has {len(first)}. "
+                "An edge list has one link on each line, and a name with a space goes in quotes.",
+            )
+        if cells[2:] and not is_number(cells[2]):
+            raise file.error(number, f"the weight is {quoted(cells[2])}. Write a plain number.")
+        fields = {"weight": cells[2]} if cells[2:] else _dictionary(file, number, attributes)
+        a, b = (f"{float(end):.0f}" if _SAVED.fullmatch(end) else end for end in cells[:2])
+        parsed.add_link(number, a, b, fields)
+    if (
+        not braced
+        and not all(map(is_number, first))
+        and not first[2:]
+        and not _is_link(edges[0], edges[1:])
+    ):
+        file.warn(
+            f"took {quoted(' '.join(first))} for a link. If it is a header, write source target.",
+            line,
+        )
+    elif not braced and first[1] == str(len(edges) - 1) and is_number(first[0]) and len(edges) > 3:
+        others = {end for _, cells, _ in edges[1:] for end in cells[:2]}
+        if first[0] == str(len(others)):
+            file.warn(
+                f"took {quoted(' '.join(first))} for a link. If it counts nodes and links, remove it.",
+                line,
+            )
+    if first[2:] and len({cells[0] for _, cells, _ in edges}) == len(edges):
+        file.note(
+            "took three columns for links and their weights; positions need the header id x y"
+        )
+    return parsed
+
+
+def _is_link(first: Edge, others: list[Edge]) -> bool:
+    """Whether its words are surely nodes."""
+    ends = first[1][:2]
+    later = (end for _, cells, _ in others if cells != first[1] for end in cells[:2])
+    return all(map(address_of, ends)) or not {*ends}.isdisjoint(later)
+
+
+def _delimiter(file: Content) -> str:
+    line = next(file.lines(("#", "%")), (0, ""))[1][:_LONGEST]
+    bare = re.sub(r'\([^()]*\)|"[^"]*"|\{.*|\s#.*', "_", line)
+    spaced = re.fullmatch(r"[^\s,;|]+\s+[^\s,;|]+(?:\s+[\d,]+)?", bare)  # with a decimal comma
+    return next(
+        (mark for mark in ";|," if mark in bare and not spaced), "\t" if "\t" in bare else " "
+    )
+
+
+def _edges(file: Content) -> Iterator[Edge]:
+    delimiter = _delimiter(file)
+    for number, line in file.lines(("#", "%")):
+        text, brace, rest = line[:_LONGEST].partition("{")
+        if comment := re.search(r"\s#(?!\d)", text):
+            text, brace, rest = text[: comment.start()], "", ""
+        cells = (
+            cells_of(text, delimiter)
+            if delimiter.strip()
+            else [c.strip() for c in text.split("\t")]
+        )
+        cells = [cell for at, cell in enumerate(cells) if cell or (at < 2 and delimiter.strip())]
+        if delimiter == " " or (delimiter == "\t" and (len(cells) < 2 or text[:1].isdecimal())):
+            cells = _WORD.findall(text)
+        yield number, [cell.strip('"') for cell in cells], brace + rest
+
+
+def _dictionary(file: Content, line: int, text: str) -> dict[str, object]:
+    try:
+        with warnings.catch_warnings(action="ignore"):  # NumPy's scalars print as calls
+            fields = (
+                {} if text in ("", "{}") else ast.literal_eval(re.sub(r"\bnp\.\w+(?=\()", "", text))
+            )
+    except (SyntaxError, ValueError, TypeError, RecursionError, MemoryError):
+        fields = None
+    if not isinstance(fields, dict):
+        raise file.error(
+            line, f"{quoted(text)} is no dictionary of plain values. Correct it, or remove it."
+        )
+    return fields

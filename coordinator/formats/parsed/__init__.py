@@ -1,0 +1,1 @@
+"""What readers gather, and the rules that turn it into a layout, whatever the format."""

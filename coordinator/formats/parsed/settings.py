@@ -1,0 +1,34 @@
+"""The scenario's keys that bear on how a file is read."""
+
+from typing import NamedTuple, Self
+
+from coordinator.scenario.schema import Scenario
+
+
+class Settings(NamedTuple):
+    best_rate: float | None  # of a link of perfect quality, or None to ignore quality
+    quality_scale: float | None
+    rate_column: str
+    rate_scale: float
+    coordinates: str
+    sort_nodes: bool
+    reach: float
+    interference_range: float
+    dialect: str
+    first_release: bool
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> Self:
+        topology = scenario.topology
+        return cls(
+            scenario.channel.mean_rate[1] if topology.link_quality else None,
+            topology.quality_scale,
+            topology.rate_column,
+            topology.rate_scale,
+            topology.coordinates,
+            topology.sort_nodes,
+            topology.range,
+            topology.interference_range,
+            scenario.mobility.dialect,
+            scenario.reads_as_first_release,
+        )

@@ -1,0 +1,1 @@
+"""The formats of `mobility.file`. Each has a `read`, which gives a ParsedTrace."""
