@@ -7,9 +7,9 @@ from contextlib import suppress
 from functools import partial
 
 from antbp.engines.memory import simulate
+from benchmarks.files import seconds_to_read
 from benchmarks.table import Row, ratio
 from coordinator.errors import InputError
-from coordinator.formats.movements import read_movements
 from coordinator.scenario.loading import load_scenario
 from coordinator.world.world import World
 from node_agent.schemes.loading import SchemeCode
@@ -35,7 +35,7 @@ def _trace(commands: int) -> float:
         f'$ns_ at {k / 100} "$node_({k % 100}) setdest {draw(0, 999):.2f} {draw(0, 999):.2f} 9"'
         for k in range(commands)
     ]
-    return _seconds(partial(read_movements, "trace", "\n".join(lines).encode()))
+    return seconds_to_read("mobility.file", "\n".join(lines))
 
 
 def _refuse(topology: dict[str, float]) -> None:

@@ -30,6 +30,17 @@ def quoted(value: object) -> str:
     return text if len(text) <= 60 else f"{text[:57]}..."
 
 
+def some(items: Iterable[object], most: int = 5) -> str:
+    """The first few in quotes."""
+    listed = list(items)
+    rest = f" and {len(listed) - most:,} more" * (len(listed) > most)
+    return ", ".join(map(quoted, listed[:most])) + rest
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
 def nearest(word: object, choices: Iterable[str], likeness: float = 0.5) -> str | None:
     matches = get_close_matches(str(word).lower()[:100], list(choices), 1, likeness)
     return matches[0] if matches else None

@@ -3,7 +3,7 @@
 import numpy as np
 
 from coordinator.arrays import Floats
-from coordinator.errors import InputError
+from coordinator.errors import InputError, counted
 from coordinator.scenario.layout import Layout
 from coordinator.world.world import World
 
@@ -18,11 +18,12 @@ def changed_reading(world: World) -> str | None:
         other = World(scenario.read_the_other_way())
     except InputError:
         return file
-    if other.scenario.corrections == scenario.corrections:  # it has fallen back, and said why
-        return None
+    if other.scenario.corrections == scenario.corrections:  # a replay falls back to the old reading
+        return file
     old, new = (world, other) if scenario.reads_as_first_release else (other, world)
     sizes = [
-        f"{len(it.initial.nodes)} nodes and {len(it.initial.links)} links" for it in (old, new)
+        f"{counted(len(state.nodes), 'node')} and {counted(len(state.links), 'link')}"
+        for state in (old.initial, new.initial)
     ]
     if sizes[0] != sizes[1]:
         return f"{file}, which starts with {sizes[1]}, and not {sizes[0]}"

@@ -29,7 +29,7 @@ def export(world: World, state: NetworkState, slot: int, path: Path) -> None:
     for row, (node, attributes) in enumerate(nodes.items()):
         names = [each[node] for each in (world.names.labels, world.names.aliases) if node in each]
         attributes.update(zip(("label", "name"), names, strict=False))
-        if any(name != plain_name(_for_xml(name)) for name in names):
+        if any(name != plain_name(_for_xml(name)) or name == str(node) for name in names):
             attributes[EXACT_LABELS] = json.dumps(names)
         if positions is not None:
             attributes.update(zip("xyz", positions[row].tolist(), strict=False))

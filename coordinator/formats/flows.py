@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from coordinator.errors import quoted
+from coordinator.errors import counted, quoted, some
 from coordinator.formats import first_release
 from coordinator.formats.parsed.attributes import Attributes
 from coordinator.formats.parsed.rates import PACKETS_A_SLOT
-from coordinator.formats.syntax.document import Document, counted, field_name, some
+from coordinator.formats.syntax.document import Document, field_name
 from coordinator.formats.syntax.matrix import Matrix, find_matrix
 from coordinator.formats.syntax.table import ENDS, Header, Table, find_header
 from coordinator.scenario import limits

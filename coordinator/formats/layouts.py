@@ -16,14 +16,15 @@ from coordinator.scenario.schema import Scenario
 def read_layout(scenario: Scenario) -> Layout:
     key = "topology.file" if scenario.mobility.file is None else "mobility.file"
     name, content = scenario.file_names[key], scenario.origin.files[key]
-    return _read(name, content, Settings.of(scenario), key == "mobility.file")
+    trace, old = key == "mobility.file", scenario.reads_as_first_release
+    return _read(name, content, Settings.of(scenario), trace, old)
 
 
 @lru_cache(maxsize=4)
-def _read(name: str, content: bytes, settings: Settings, trace: bool) -> Layout:
-    as_it_was = settings.first_release and not trace  # the readers of traces see to that themselves
-    if as_it_was and (layout := first_release.read_network(name, content, settings.best_rate)):
-        return layout
+def _read(name: str, content: bytes, settings: Settings, trace: bool, old: bool) -> Layout:
+    read_as_then = first_release.read_trace if trace else first_release.read_network
+    if old and (layout := read_as_then(name, content, settings)):
+        return replace(layout, notes=(f"read {name} as the first release did",))
     file = Content(name, content, settings.rate_column)
     form = recognise(file, trace)
     file.notes.insert(0, f"read {name} as {form.name}")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from coordinator.errors import InputError
+from coordinator.errors import InputError, some
 from coordinator.formats.networks import (
     adjacency,
     batadv_json,
@@ -27,7 +27,6 @@ from coordinator.formats.parsed.network import ParsedNetwork
 from coordinator.formats.parsed.settings import Settings
 from coordinator.formats.parsed.trace import ParsedTrace
 from coordinator.formats.syntax.content import Content
-from coordinator.formats.syntax.document import some
 from coordinator.formats.syntax.json_text import first_of
 from coordinator.formats.syntax.xml_text import is_xml
 from coordinator.formats.traces import bonnmotion, lines, ns2, one, sumo_fcd
@@ -80,6 +79,14 @@ def _is_meshviewer(file: Content) -> bool:
 def _is_nodeinfo(file: Content) -> bool:
     nodes = file.keys.get("nodes")
     return "nodeinfo" in first_of([*nodes.values()] if isinstance(nodes, dict) else nodes)
+
+
+def _has_ends(file: Content) -> bool:
+    return bool(file.header and {"source", "target"} <= file.header.places.keys())
+
+
+def _has_numbers(file: Content) -> bool:
+    return any(lines.lines_from(file, lines.NUMBERS))
 
 
 _DOT = r"(?:/\*.*?\*/\s*+|(?://|#)[^\n]*+\s*+)*+(?:strict\s+)?(?:di)?graph\b[^{\[\n]*+\s*+\{"
@@ -146,7 +153,7 @@ FORMATS = [
         _has(r"^[ \t]*table ?:[ \t]*(?:topology|links|neighbors|hna|mid|routes)[ \t,;]*$"),
         olsr_txtinfo.read,
     ),
-    Format("ns-2 movements", lambda f: re.search(r"(?i)\$node_?\(", f.text), trace=ns2.read),
+    Format("ns-2 movements", ns2.is_ns2, trace=ns2.read),
     Format(
         "SUMO's activity file",
         _has(r"\$g\([^)]{0,200}\) +(?:start|stop)"),
@@ -164,23 +171,17 @@ FORMATS = [
     ),
     Format("Pajek", _starts(r"\*(?:network|vertices)\b"), cure=_AS_EDGE_LIST.format("read_pajek")),
     Format("the ONE's movements", one.is_one, trace=one.read),
+]
+# Bare lines of numbers are a network or a trace by the key that names the file.
+_BARE_NETWORKS = [
     Format("an adjacency matrix", lambda f: f.matrix, adjacency.read),
     Format("an edge list", edge_list.is_edge_list, edge_list.read),
-    Format(
-        "CSV of links",
-        lambda f: f.header and {"source", "target"} <= f.header.places.keys(),
-        csv_table.read_links,
-        in_file_order=True,
-    ),
+]
+_TABLES = [
+    Format("CSV of links", _has_ends, csv_table.read_links, in_file_order=True),
     Format("CSV of positions", lambda f: f.header, csv_table.read_positions, in_file_order=True),
 ]
-# Lines of numbers fit too much to be tried on anything but a file that is meant for a trace.
-_BONNMOTION = Format(
-    "BonnMotion movements",
-    lambda f: next(lines.lines_from(f, lines.NUMBERS), None),
-    trace=bonnmotion.read,
-)
-_TABLES = FORMATS[-4:]
+_BONNMOTION = Format("BonnMotion movements", _has_numbers, trace=bonnmotion.read)
 
 _NETWORKS = (
     "A CSV network starts with source,target[,rate] or id,x,y or id,latitude,longitude. "
@@ -191,10 +192,8 @@ _TRACES = "A trace is in the format of ns-2, BonnMotion, SUMO's FCD or the ONE."
 
 def recognise(file: Content, trace: bool) -> Format:
     """One that is read as a `trace`, or else as a network."""
-    formats = [*FORMATS[: -len(_TABLES)], _BONNMOTION, *_TABLES] if trace else FORMATS
-    found = next((form for form in formats if form.fits(file)), None)
-    if found is _BONNMOTION and file.header:
-        found = next(form for form in _TABLES if form.fits(file))
+    rest = [*_TABLES, _BONNMOTION] if trace else [*_BARE_NETWORKS, *_TABLES]
+    found = next((form for form in (*FORMATS, *rest) if form.fits(file)), None)
     if found and (found.trace if trace else found.network):
         return found
     raise _refusal(file, found, _TRACES if trace else _NETWORKS)

@@ -6,5 +6,6 @@ that they cannot read was never stored, so they return None, and today's readers
 
 from coordinator.formats.first_release.networks import read_network
 from coordinator.formats.first_release.tables import flow_rows
+from coordinator.formats.first_release.traces import read_trace
 
-__all__ = ["flow_rows", "read_network"]
+__all__ = ["flow_rows", "read_network", "read_trace"]

@@ -13,6 +13,7 @@ from coordinator.formats.first_release.tables import LINK_NUMBERS, NODE_NUMBERS,
 from coordinator.formats.networks.markup import GML_START, parse_gml, parse_graphml
 from coordinator.formats.parsed.coordinates import EARTH
 from coordinator.formats.parsed.network_layout import are_ids, number_nodes
+from coordinator.formats.parsed.settings import Settings
 from coordinator.formats.syntax.document import Document
 from coordinator.formats.syntax.json_text import Fields, plain_keys
 from coordinator.scenario import limits
@@ -22,7 +23,7 @@ from coordinator.scenario.spelling import plain_name
 _AXES = [("x", "y"), ("longitude", "latitude"), ("lon", "lat"), ("lng", "lat"), ("long", "lat")]
 
 
-def read_network(name: str, content: bytes, best_rate: float | None) -> Layout | None:
+def read_network(name: str, content: bytes, settings: Settings) -> Layout | None:
     document, network = Document(name, content), _Network()
     text = document.text.lstrip()
     try:
@@ -38,7 +39,7 @@ def read_network(name: str, content: bytes, best_rate: float | None) -> Layout |
                 network.add_link(a, b, attributes)
         else:
             network.read_table(document)
-        return network.layout(f"read {name} as the first release did", best_rate)
+        return network.layout(settings.best_rate)
     except (ValueError, TypeError, AttributeError, RecursionError):
         return None
 
@@ -149,7 +150,7 @@ class _Network:
         rate = _number(fields.get("rate"), limits.LEAST_RATE, limits.RATE)
         self._links.append((*ends, rate, math.prod(shares[:2]) if shares else None))
 
-    def layout(self, note: str, best_rate: float | None) -> Layout:
+    def layout(self, best_rate: float | None) -> Layout:
         _require(0 < len(self._points) <= limits.NODES and len(self._degrees) < 2)
         ids, numbered = number_nodes([*self._points], True), are_ids([*self._points])
         points = np.array([self._points[name] for name in ids], np.float64)
@@ -171,7 +172,6 @@ class _Network:
             titles if numbered else dict(enumerate(ids)),
             {} if numbered else titles,
             known=points if lacking else None,
-            notes=(note,),
         )
 
 

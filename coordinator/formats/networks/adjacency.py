@@ -1,9 +1,9 @@
 """An adjacency matrix. A cell that is not 0 is a link, and other values than 1 are its `weight`."""
 
+from coordinator.errors import counted
 from coordinator.formats.parsed.network import ParsedNetwork
 from coordinator.formats.parsed.settings import Settings
 from coordinator.formats.syntax.content import Content
-from coordinator.formats.syntax.document import counted
 
 
 def read(file: Content, settings: Settings) -> ParsedNetwork:
@@ -15,7 +15,9 @@ def read(file: Content, settings: Settings) -> ParsedNetwork:
         if name not in parsed.points and len(matrix.rows) != len(matrix.columns):
             parsed.add_node(matrix.rows[0][0], name, {})
     entries = list(matrix.entries())
-    weighted = any(value != 1 for _, a, b, value in entries if a != b)
+    weighted = parsed.rate_key == "weight" or any(
+        value != 1 for _, a, b, value in entries if a != b
+    )
     for line, a, b, value in entries:
         if value < 0:
             raise file.error(

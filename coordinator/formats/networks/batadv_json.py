@@ -17,11 +17,10 @@ def read(file: Content, settings: Settings) -> ParsedNetwork:
         if "neighbor" in fields:
             _add_link(parsed, place, item)
         elif "of" in fields:
-            owner = parsed.name(place, fields["of"], "of")
-            parsed.add_addresses(place, owner, [fields.get("secondary")])
+            parsed.add_interfaces(place, fields["of"], [fields.get("secondary")])
         elif "gateway" not in fields:  # which is a client
             addresses = listed(file, f"{place}.secondary", fields.get("secondary"))
-            parsed.add_node(place, fields.get("primary"), {}, addresses)
+            parsed.add_interfaces(place, fields.get("primary"), addresses)
             for inner, link in objects(file, f"{place}.neighbors", fields.get("neighbors")):
                 _add_link(parsed, inner, link)
     return parsed

@@ -16,7 +16,7 @@ _RANGE = 50  # the unit disk's default, in metres
 
 def read(file: Content, settings: Settings) -> ParsedNetwork:
     root, parsed = xml_tree(file), ParsedNetwork(file, settings)
-    parsed.lists_all_nodes = True
+    parsed.lists_all_nodes, parsed.degrees_in_xy = True, "plane"
     for mote in (*root.findall("simulation/mote"), *root.findall("simulation/motetype/mote")):
         place = {axis: mote.findtext(f"interface_config/{axis}") for axis in "xyz"}
         place |= attributes_of(mote.find("interface_config/pos"))

@@ -2,12 +2,11 @@
 
 from xml.etree.ElementTree import Element
 
-from coordinator.errors import quoted
+from coordinator.errors import quoted, some
 from coordinator.formats.parsed.network import ParsedNetwork
 from coordinator.formats.parsed.radio_range import link_by_range
 from coordinator.formats.parsed.settings import Settings
 from coordinator.formats.syntax.content import Content
-from coordinator.formats.syntax.document import some
 from coordinator.formats.syntax.numbers import bounded, to_float
 from coordinator.formats.syntax.xml_text import attributes_of, line_of, xml_tree
 from coordinator.scenario import limits
@@ -18,7 +17,7 @@ _RANGE = 275  # CORE's default, in pixels of its canvas
 
 def read(file: Content, settings: Settings) -> ParsedNetwork:
     root, parsed = xml_tree(file), ParsedNetwork(file, settings)
-    parsed.lists_all_nodes = True
+    parsed.lists_all_nodes, parsed.degrees_in_xy = True, "plane"
     networks = root.findall("networks/network")
     media = {it.get("id", ""): it for it in networks if it.get("type", "").upper() in _WIRELESS}
     wired = [it for it in networks if it.get("type", "").upper() not in _WIRELESS]

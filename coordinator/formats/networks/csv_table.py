@@ -1,10 +1,10 @@
 """A network as CSV with a header: its links, or its nodes' positions."""
 
+from coordinator.errors import some
 from coordinator.formats.parsed.attributes import Attributes
 from coordinator.formats.parsed.network import ParsedNetwork
 from coordinator.formats.parsed.settings import Settings
 from coordinator.formats.syntax.content import COORDINATES, NAMES, QUALITIES, SHAPES, Content
-from coordinator.formats.syntax.document import some
 from coordinator.formats.syntax.table import ENDS, Row, Table
 
 

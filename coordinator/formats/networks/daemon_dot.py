@@ -13,16 +13,13 @@ def read(file: Content, settings: Settings) -> ParsedNetwork:
     graph, parsed = parse_dot(file), ParsedNetwork(file, settings)
     for cluster, interfaces in graph.clusters.items():  # batadv-vis has one for each node
         if address_of(primary := cluster[len("cluster_") :]):
-            parsed.add_node(f"subgraph {cluster!r}", primary, {}, interfaces)
+            parsed.add_interfaces(f"subgraph {cluster!r}", primary, interfaces)
             parsed.lists_all_nodes = True
-    hosts: dict[str, None] = {}  # which are nodes even if they have no link
     for a, b, attributes in graph.edges:
-        if attributes.get("label", "").strip().upper() in _NO_NODES:
-            hosts[a] = None
-        else:
+        if attributes.get("label", "").strip().upper() not in _NO_NODES:
             parsed.add_link(
                 f"edge {a[:50]!r} to {b[:50]!r}", a, b, {"etx": attributes.get("label")}
             )
-    for name in hosts if not parsed.lists_all_nodes else ():
-        parsed.add_node(f"node {name[:50]!r}", name, {})
+        elif not parsed.lists_all_nodes:  # a gateway is a node, even with no link
+            parsed.add_interfaces(f"node {a[:50]!r}", a, ())
     return parsed

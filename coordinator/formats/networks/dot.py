@@ -1,9 +1,9 @@
 """Graphviz's DOT. Attributes that only say how to draw are left aside."""
 
+from coordinator.errors import counted
 from coordinator.formats.parsed.network import ParsedNetwork
 from coordinator.formats.parsed.settings import Settings
 from coordinator.formats.syntax.content import Content
-from coordinator.formats.syntax.document import counted
 from coordinator.formats.syntax.dot_text import parse_dot
 
 

@@ -26,7 +26,7 @@ def is_edge_list(file: Content) -> bool:
     first, *others = [*islice(_edges(file), 1000)] or [(0, [], "")]
     _, cells, attributes = first
     if attributes or len(cells) not in (2, 3):
-        return len(cells) == 2
+        return len(cells) > 1 and attributes.endswith("}")
     if (file.header and not file.header.weak) or not all(map(is_number, cells[2:])):
         return False
     if all(map(is_number, cells)):  # three could be an id and a position
@@ -43,10 +43,10 @@ def read(file: Content, settings: Settings) -> ParsedNetwork:
     parsed, edges = ParsedNetwork(file, settings), list(_edges(file))
     line, first, braced = edges[0]
     for number, cells, attributes in edges:
-        if len(cells) != len(first) or (attributes and len(cells) != 2):
+        if len(cells) != (width := 2 if attributes else len(first)):
             raise file.error(
                 number,
-                f"{quoted(' '.join(cells))} has {len(cells)} cells, and line {line} has {len(first)}. "
+                f"{quoted(' '.join(cells))} has {len(cells)} cells, and not {width}. "
                 "An edge list has one link on each line, and a name with a space goes in quotes.",
             )
         if cells[2:] and not is_number(cells[2]):
@@ -54,28 +54,25 @@ def read(file: Content, settings: Settings) -> ParsedNetwork:
         fields = {"weight": cells[2]} if cells[2:] else _dictionary(file, number, attributes)
         a, b = (f"{float(end):.0f}" if _SAVED.fullmatch(end) else end for end in cells[:2])
         parsed.add_link(number, a, b, fields)
-    if (
-        not braced
-        and not all(map(is_number, first))
-        and not first[2:]
-        and not _is_link(edges[0], edges[1:])
-    ):
-        file.warn(
-            f"took {quoted(' '.join(first))} for a link. If it is a header, write source target.",
-            line,
-        )
-    elif not braced and first[1] == str(len(edges) - 1) and is_number(first[0]) and len(edges) > 3:
-        others = {end for _, cells, _ in edges[1:] for end in cells[:2]}
-        if first[0] == str(len(others)):
-            file.warn(
-                f"took {quoted(' '.join(first))} for a link. If it counts nodes and links, remove it.",
-                line,
-            )
-    if first[2:] and len({cells[0] for _, cells, _ in edges}) == len(edges):
-        file.note(
-            "took three columns for links and their weights; positions need the header id x y"
-        )
+    if not braced and (doubt := _doubt(edges)):
+        file.warn(f"took {quoted(' '.join(first))} for a link. {doubt}.", line)
     return parsed
+
+
+def _doubt(edges: list[Edge]) -> str | None:
+    """What else the first line could be."""
+    first, rows = edges[0][1], [cells for _, cells, _ in edges]
+    if first[2:]:
+        sources = {cells[0] for cells in rows}
+        unlinked = sum(cells[1] not in sources for cells in rows) * 2 > len(rows)
+        placed = len(sources) == len(rows) > 1 and unlinked and is_number(first[1])
+        return (
+            "If it is a node and its position, put the header id x y above it" if placed else None
+        )
+    if not all(map(is_number, first)):
+        return None if _is_link(edges[0], edges[1:]) else "If it is a header, write source target"
+    counts = [str(len({end for cells in rows[1:] for end in cells})), str(len(rows) - 1)]
+    return "If it counts the nodes and the links, remove it" if first == counts else None
 
 
 def _is_link(first: Edge, others: list[Edge]) -> bool:

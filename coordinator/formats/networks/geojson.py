@@ -2,11 +2,10 @@
 
 import re
 
-from coordinator.errors import quoted
+from coordinator.errors import counted, quoted, some
 from coordinator.formats.parsed.network import ParsedNetwork
 from coordinator.formats.parsed.settings import Settings
 from coordinator.formats.syntax.content import Content
-from coordinator.formats.syntax.document import counted, some
 from coordinator.formats.syntax.json_text import objects, plain_keys
 
 

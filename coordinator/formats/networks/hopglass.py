@@ -19,9 +19,7 @@ def read(file: Content, settings: Settings) -> ParsedNetwork:
         fields = plain_keys(node)
         name = parsed.name(place, fields.get("nodeid", fields.get("id")), "id")
         interfaces.append(parsed.name(place, fields.get("id", name), "id"))
-        if name not in parsed.points:
-            parsed.add_node(place, name, {})
-        parsed.add_addresses(place, name, interfaces[-1:])
+        parsed.add_interfaces(place, name, interfaces[-1:])
     for place, link in objects(file, "links", graph.get("links")):
         fields = plain_keys(link)
         a, b = ends = fields.get("source"), fields.get("target")

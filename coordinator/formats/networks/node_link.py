@@ -4,11 +4,10 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from coordinator.errors import quoted
+from coordinator.errors import quoted, some
 from coordinator.formats.parsed.network import ParsedNetwork
 from coordinator.formats.parsed.settings import Settings
 from coordinator.formats.syntax.content import Content
-from coordinator.formats.syntax.document import some
 from coordinator.formats.syntax.json_text import Fields, objects, plain_keys
 from coordinator.scenario.spelling import plain_name, spelling
 

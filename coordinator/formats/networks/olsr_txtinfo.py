@@ -9,16 +9,15 @@ from coordinator.formats.syntax.content import Content
 from coordinator.scenario.spelling import address_of
 
 _TITLE = re.compile(r"table\s*:\s*(\w*)", re.IGNORECASE)
-_HEADER = re.compile(r"dest|ip\s*address", re.IGNORECASE)
 
 
 def read(file: Content, settings: Settings) -> ParsedNetwork:
-    parsed, tables = ParsedNetwork(file, settings), [""]
+    parsed, tables, title = ParsedNetwork(file, settings), [""], None
     for line, text in file.lines():
-        if title := _TITLE.match(text):
+        cells, may_be_header, title = re.findall(r"[^\s;]+", text), bool(title), _TITLE.match(text)
+        if title:
             tables.append(title[1].lower())
-        elif tables[-1] in ("topology", "mid") and not _HEADER.match(text):
-            cells = re.findall(r"[^\s;]+", text)
+        elif tables[-1] in ("topology", "mid") and (address_of(cells[0]) or not may_be_header):
             if tables[-1] == "mid":  # a time of validity may follow each alias
                 parsed.add_addresses(
                     line, cells[0], [cell for cell in cells[1:] if address_of(cell)]

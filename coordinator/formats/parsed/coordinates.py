@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from coordinator.arrays import Floats
-from coordinator.formats.syntax.document import Document, Place, counted
+from coordinator.errors import counted
+from coordinator.formats.syntax.document import Document, Place
 from coordinator.formats.syntax.json_text import Fields
 from coordinator.formats.syntax.numbers import bounded, degrees
 from coordinator.scenario import limits
@@ -15,6 +16,7 @@ EARTH = 6_371_000.0  # its radius in metres
 HEIGHTS = ("z", "altitude", "alt", "elevation")
 LONGITUDES, LATITUDES = ("longitude", "lon", "lng", "long"), ("latitude", "lat")
 
+_REGION = 8  # points, from which a patch of several degrees is not likely to be chance
 _DISTORTION = 1.05  # of east-west distances, between a network's southern and northern edges
 
 
@@ -54,7 +56,9 @@ def look_like_degrees(points: Floats) -> bool:
     low, high = np.quantile(known, [0.05, 0.95], axis=0, method="nearest")
     span, away = float((high - low).max()), float(abs(high + low).max() / 2)
     fine = [bool((abs(known - known.round(digits)) > 1e-9).any()) for digits in (1, 3)]
-    return (fine[0] and 0 < span < 1 and away > 10 * span) or (fine[1] and 0 < span < away / 3)
+    return (fine[0] and 0 < span < 1 and away > 10 * span) or (
+        fine[1] and len(known) >= _REGION and 0 < span < min(away / 3, 12)
+    )
 
 
 def on_a_plane(
@@ -62,7 +66,7 @@ def on_a_plane(
 ) -> Floats:
     """Of x and y. `stated` is topology.coordinates, and `customary` the format's order for degrees."""
     order = stated
-    if stated == "auto" and look_like_degrees(points):
+    if stated == "auto" and customary != "plane" and look_like_degrees(points):
         order = customary or "plane"
         if customary and np.nanmax(abs(points[:, int(customary == "lon-lat")])) > 90:
             order = "-".join(reversed(customary.split("-")))

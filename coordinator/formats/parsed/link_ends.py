@@ -1,8 +1,7 @@
 """Which node each end of a link means, and the nodes that only links name."""
 
-from coordinator.errors import quoted
+from coordinator.errors import counted, quoted, some
 from coordinator.formats.parsed.network import ParsedNetwork
-from coordinator.formats.syntax.document import counted, some
 from coordinator.scenario import limits
 from coordinator.scenario.spelling import address_of, spelling
 

@@ -19,6 +19,7 @@ from coordinator.scenario.spelling import plain_name
 TQS = ("sourcetq", "targettq", "tq")
 EXACT_LABELS = "labels_json"  # in an export, for labels that would not survive as they are
 
+_SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NV", "#BEZUG!", "#WERT!"}
 _STATES = ("status", "state", "up", "active", "enabled", "online")
 _DOWN = {"down", "dead", "offline", "inactive", "disabled", "broken", "false", "no"}
 _UP = {"up", "alive", "online", "active", "enabled", "ok", "true", "yes"}
@@ -51,9 +52,8 @@ class ParsedNetwork:
         self.node_attributes, self.link_attributes = Attributes(), Attributes()
         self.quality_scale: float | None = None  # where the format fixes it
         self.lists_all_nodes = False
-        self.degrees_in_xy: str | None = (
-            None  # "lat-lon" or "lon-lat", where the format may have them
-        )
+        # "lat-lon" or "lon-lat" where the format may have degrees in x and y, "plane" where it cannot.
+        self.degrees_in_xy: str | None = None
         self.rate_key = field_name(settings.rate_column)
         self._used = {self.rate_key, "etx", *TQS, *_NO_MEASURES}
 
@@ -70,10 +70,17 @@ class ParsedNetwork:
         if len(self.points) >= limits.NODES:
             raise self.document.error(place, f"a network has at most {limits.NODES} nodes.")
         self.points[text] = point_in(self.document, place, fields)
-        if titles := [title for title in dict.fromkeys(_titles(fields)) if title and title != text]:
+        if titles := _titles(fields, text):
             self.titles[text] = titles
         self.add_addresses(place, text, addresses)
         return text
+
+    def add_interfaces(self, place: Place, name: object, addresses: Iterable[object]) -> None:
+        """Of a node that a routing daemon may report any number of times."""
+        text = self.name(place, name, "its name")
+        if text not in self.points:
+            self.add_node(place, text, {})
+        self.add_addresses(place, text, addresses)
 
     def add_addresses(self, place: Place, name: str, addresses: Iterable[object]) -> None:
         for address in addresses:
@@ -106,6 +113,8 @@ class ParsedNetwork:
         text = "" if value is None or isinstance(value, bool | dict) else plain_name(value)
         if not text:
             raise self.document.error(place, f"{what} is missing. Give a name or a number.")
+        if text in _SPREADSHEET_ERRORS:
+            raise self.document.error(place, f"{what} is {text}. Mend the sheet's formula.")
         return text
 
     def _measure(self, place: Place, fields: Fields, key: str) -> float | None:
@@ -118,12 +127,13 @@ class ParsedNetwork:
         return bounded(self.document, place, self.link_attributes.written[key], value, 0, high)
 
 
-def _titles(fields: Fields) -> list[str]:
+def _titles(fields: Fields, name: str) -> list[str]:
     with suppress(KeyError, TypeError, ValueError, RecursionError):
         exact = json.loads(fields[field_name(EXACT_LABELS)])
-        return [label.encode().decode() for label in exact if isinstance(label, str)]
+        return [label.encode().decode() for label in exact if isinstance(label, str) and label]
     titles = (fields.get(key) for key in ("label", "name", "hostname"))
-    return [plain_name(title) for title in titles if isinstance(title, str | int)]
+    texts = dict.fromkeys(plain_name(title) for title in titles if isinstance(title, str | int))
+    return [text for text in texts if text not in ("", name)]
 
 
 def _is_down(fields: Fields) -> bool:

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from coordinator.arrays import Floats
+from coordinator.errors import counted, some
 from coordinator.formats.parsed.coordinates import HEIGHTS, on_a_plane, project, with_heights
 from coordinator.formats.parsed.link_ends import resolve_ends
 from coordinator.formats.parsed.network import ParsedNetwork
 from coordinator.formats.parsed.rates import mean_rates
-from coordinator.formats.syntax.document import counted, some
 from coordinator.scenario import limits
 from coordinator.scenario.layout import Layout
 from coordinator.scenario.spelling import natural_order

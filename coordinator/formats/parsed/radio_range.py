@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from coordinator.errors import some
 from coordinator.formats.parsed.network import ParsedNetwork
-from coordinator.formats.syntax.document import some
 from coordinator.geometry import TooDense, near_pairs
 from coordinator.scenario import limits
 from coordinator.scenario.schema import Topology

@@ -4,10 +4,9 @@ import re
 import shlex
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 
-from coordinator.errors import quoted
+from coordinator.errors import counted, quoted, some
 from coordinator.formats.parsed.network import LinkEntry, ParsedNetwork
 from coordinator.formats.parsed.quality import qualities
-from coordinator.formats.syntax.document import counted, some
 from coordinator.scenario import limits
 from coordinator.scenario.layout import Pair, pair_of
 from coordinator.scenario.spelling import spelling
@@ -122,7 +121,8 @@ def _check_stated(parsed: ParsedNetwork, rates: Sequence[float]) -> None:
 
 def _warn_of_unused(parsed: ParsedNetwork, drawn: int, links: int) -> None:
     attributes, warn = parsed.link_attributes, parsed.document.warn
-    left = f"{drawn:,} of the {links:,} rates are drawn at random from channel.mean_rate"
+    share = f"{drawn:,} of the {links:,}" if drawn < links else "the"
+    left = f"{share} rates are drawn at random from channel.mean_rate"
     if unused := attributes.unused(quantities=drawn > 0):
         written = some(attributes.written[name] for name in unused)
         warn(

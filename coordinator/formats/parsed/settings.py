@@ -2,7 +2,7 @@
 
 from typing import NamedTuple, Self
 
-from coordinator.scenario.schema import Scenario
+from coordinator.scenario.schema import Scenario, Topology
 
 
 class Settings(NamedTuple):
@@ -15,11 +15,13 @@ class Settings(NamedTuple):
     reach: float
     interference_range: float
     dialect: str
-    first_release: bool
+    heights: bool = True  # of a trace
 
     @classmethod
     def of(cls, scenario: Scenario) -> Self:
         topology = scenario.topology
+        if scenario.mobility.file is not None:  # so that a sweep of the range reads it once
+            topology = Topology(coordinates=topology.coordinates, link_quality=False)
         return cls(
             scenario.channel.mean_rate[1] if topology.link_quality else None,
             topology.quality_scale,
@@ -30,5 +32,4 @@ class Settings(NamedTuple):
             topology.range,
             topology.interference_range,
             scenario.mobility.dialect,
-            scenario.reads_as_first_release,
         )

@@ -9,10 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from coordinator.arrays import Floats
+from coordinator.errors import counted
 from coordinator.formats.parsed.coordinates import on_a_plane, with_heights
 from coordinator.formats.parsed.network_layout import are_ids, number_nodes
 from coordinator.formats.parsed.settings import Settings
-from coordinator.formats.syntax.document import Document, counted
+from coordinator.formats.syntax.document import Document
 from coordinator.scenario import limits
 from coordinator.scenario.layout import Layout
 from coordinator.scenario.mobility_trace import BEFORE, Stay, Trace
@@ -75,7 +76,7 @@ def trace_layout(document: Document, settings: Settings, parsed: ParsedTrace) ->
     table[:, 1:4] = on_a_plane(
         document, table[:, 1:4], settings.coordinates, parsed.degrees_in_xy, True
     )
-    if settings.first_release:
+    if not settings.heights:
         table[:, 3] = 0
     paths = np.split(table, np.cumsum([len(parsed.rows[name]) for name in ids])[:-1])
     paths = list(map(parsed.to_waypoints, paths)) if parsed.to_waypoints else paths

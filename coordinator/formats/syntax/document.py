@@ -3,7 +3,7 @@
 import codecs
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
 
@@ -16,7 +16,6 @@ Place = int | str  # a line's number, or words such as "links[3]"
 _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w.-]{1,30})")
 _HTTP_HEADERS = re.compile(r"\s*HTTP/\d.*\n(?:\n*+(?!Table:)[A-Za-z-]+:.*\n)*+", re.IGNORECASE)
 _UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")
-_SHOWN = 5
 
 
 class Document:
@@ -77,14 +76,3 @@ def field_name(text: str) -> str:
 def unit_of(header: str) -> str:
     unit = _UNIT.search(header[:200])
     return unit[1].strip() if unit else "%" * ("%" in header)
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
-def some(items: Iterable[object]) -> str:
-    """The first few in quotes, for a message."""
-    listed = list(items)
-    rest = f" and {len(listed) - _SHOWN:,} more" * (len(listed) > _SHOWN)
-    return ", ".join(map(quoted, listed[:_SHOWN])) + rest

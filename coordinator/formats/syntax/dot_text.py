@@ -1,6 +1,7 @@
 """Graphviz's DOT, through pydot, as plain lists of nodes and edges."""
 
 import re
+import warnings
 from collections.abc import Iterator, Mapping
 from itertools import product
 from typing import Any, NamedTuple
@@ -11,6 +12,7 @@ from coordinator.scenario import limits
 
 Attributes = dict[str, str]
 
+_SHALLOW = 3
 _NESTING = 16  # pydot's grammar takes some 40 of Python's frames for each level
 _QUOTED = r'"(?:[^"\\]++|\\.)*+"'
 _BRACES = re.compile(rf"{_QUOTED}|//[^\n]*|/\*.*?(?:\*/|\Z)|[{{}}]", re.DOTALL)
@@ -25,8 +27,9 @@ class DotGraph(NamedTuple):
 
 
 def parse_dot(document: Document) -> DotGraph:
-    import pyparsing
-    from pydot.dot_parser import GraphParser
+    with warnings.catch_warnings(action="ignore"):  # pyparsing's, of pydot's grammar
+        import pyparsing
+        from pydot.dot_parser import GraphParser
 
     depth = 0
     for token in _BRACES.finditer(document.text):
@@ -34,7 +37,10 @@ def parse_dot(document: Document) -> DotGraph:
         if depth > _NESTING:
             line = document.text.count("\n", 0, token.start()) + 1
             raise document.error(line, f"it is nested too deeply. Keep to {_NESTING} levels.")
-    pyparsing.ParserElement.enable_packrat()  # without which each level doubles the time
+        if (
+            depth > _SHALLOW
+        ):  # it takes half as long again, but without it each level doubles the time
+            pyparsing.ParserElement.enable_packrat()
     try:
         graphs = GraphParser.parser.parse_string(document.text, parse_all=True)
     except pyparsing.ParseBaseException as error:

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from coordinator.errors import quoted
-from coordinator.formats.syntax.document import Document, counted
+from coordinator.errors import counted, quoted
+from coordinator.formats.syntax.document import Document
 from coordinator.formats.syntax.numbers import CellNumbers, is_number, to_float
 from coordinator.formats.syntax.rows import TITLE_LINES, cells_of, is_total, rows_of
 from coordinator.formats.syntax.table import Header
@@ -52,9 +52,9 @@ def find_matrix(document: Document, header: Header | None, square: bool = True) 
     above, body = _trimmed(lines[first - 1][1]) if first else [], lines[first:]
     rival = bool(header and not header.weak)
     matrix = None
-    if body:
+    if body[1:]:
         matrix = (
-            _numbered(document, delimiter, _trimmed(body[0][1]), body[1:])
+            _numbered(document, delimiter, _trimmed(body[0][1]), body[1:], rival)
             or _named(document, delimiter, above, body, rival)
             or _unnamed(document, delimiter, above, body, rival)
         )
@@ -86,20 +86,22 @@ def _is_value(cell: str) -> bool:
     )
 
 
-def _numbered(document: Document, delimiter: str, top: list[str], body: Lines) -> Matrix | None:
+def _numbered(
+    document: Document, delimiter: str, top: list[str], body: Lines, rival: bool
+) -> Matrix | None:
     """Its nodes' names are numbers, so that its top looks like one more row."""
-    matrix = _named(document, delimiter, top, body, rival=True)
-    if matrix is None or len(body) > len(matrix.columns) + 1:
+    shorter = len(top) > 2 and all(len(cells) > len(top) for _, cells in body)
+    if is_number(top[0]) and not (shorter and len(_trimmed(body[0][1])) > len(top)):
         return None
-    cornered = len(top) > len(matrix.columns)
-    return matrix if (not is_number(top[0]) if cornered else len(top) > 2) else None
+    matrix = _named(document, delimiter, top, body, rival or not _is_corner(top[0]))
+    return matrix if matrix and len({*matrix.columns}) == len(matrix.columns) else None
 
 
 def _named(
     document: Document, delimiter: str, top: list[str], body: Lines, rival: bool
 ) -> Matrix | None:
     """With names down the side. Against a `rival` reading, they must be those along the top."""
-    widest = max((len(_trimmed(cells)) for _, cells in body), default=0)
+    widest = max(len(_trimmed(cells)) for _, cells in body)
     down = {spelling(cells[0]) for _, cells in body if not is_total(cells[0])}
     # R leaves out the corner's cell, and so does a table of spaces.
     cornered = widest <= len(top) and {*map(spelling, top)} != down
@@ -107,8 +109,10 @@ def _named(
     along = {spelling(column) for column in columns if not is_total(column)}
     if len(along) < 2 or not all(columns):
         return None
-    related = along & down or not any(map(is_number, down))
-    if along != down and (rival or not (related and cornered and _is_corner(top[0]))):
+    # A data frame's index is numbers too, beside a header that is words.
+    alike = any(map(is_number, down)) <= any(map(is_number, along))
+    partial = cornered and (len(along & down) > 1 or (alike and _is_corner(top[0])))
+    if along != down and (rival or not partial):
         return None
     rows = [(line, plain_name(cells[0]), cells[1:]) for line, cells in body]
     return Matrix(document, delimiter, list(map(plain_name, columns)), rows, True)
@@ -130,11 +134,9 @@ def _unnamed(
     hollow = all(table[n][n].lower() in _NOTHING or to_float(table[n][n]) == 0 for n in range(size))
     if size < (5 if rival else 3) or ((named or rival) and not hollow):
         return None
-    if size == 3 and not named:  # or it is three links and their weights
-        binary = all(to_float(cell) in (0, 1) for cells in table for cell in cells[:size])
-        mirrored = all(table[a][b] == table[b][a] for a in range(size) for b in range(a))
-        if not (binary or (hollow and (mirrored or delimiter != " "))):
-            return None
+    binary = all(to_float(cell) in (0, 1) for cells in table for cell in cells[:size])
+    if not any(cells[size - 1] for cells in table) or (size < 5 and not (hollow or binary)):
+        return None  # it is a few links and their weights
     names = [plain_name(name) for name in top] if named else list(map(str, range(size)))
     rows = [(line, name, cells) for name, (line, cells) in zip(names, body, strict=True)]
     return Matrix(document, delimiter, names, rows, named)

@@ -7,8 +7,8 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from coordinator.errors import quoted
-from coordinator.formats.syntax.document import Document, counted, field_name
+from coordinator.errors import counted, quoted
+from coordinator.formats.syntax.document import Document, field_name
 
 DELIMITERS = ",;\t| "
 TITLE_LINES = 100  # that may stand above a table

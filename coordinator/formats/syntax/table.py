@@ -7,8 +7,8 @@ from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
-from coordinator.errors import InputError, quoted
-from coordinator.formats.syntax.document import Document, field_name, some, unit_of
+from coordinator.errors import InputError, quoted, some
+from coordinator.formats.syntax.document import Document, field_name, unit_of
 from coordinator.formats.syntax.numbers import CellNumbers
 from coordinator.formats.syntax.rows import DELIMITERS, TITLE_LINES, cells_of, is_total, rows_of
 
@@ -37,7 +37,8 @@ class Header(NamedTuple):
     @property
     def weak(self) -> bool:
         """Whether it could as well be a row that names the nodes a and b, or u and v."""
-        return all(field_name(self.cells[at]) in {*"abuv"} for at in self.places.values())
+        telling = (at for column, at in self.places.items() if column not in ("id", "name"))
+        return all(field_name(self.cells[at]) in {*"abuv"} for at in telling)
 
 
 def headers(document: Document, columns: Columns, shapes: Sequence[set[str]]) -> Iterator[Header]:

@@ -22,7 +22,7 @@ _CURE = (
 
 
 def read(file: Content, settings: Settings) -> ParsedTrace:
-    marked = HEIGHTS.match if settings.first_release else HEIGHTS.search
+    marked = HEIGHTS.search if settings.heights else HEIGHTS.match  # which once had to be first
     width = 4 if marked(file.text, 0, 2000) else 3
     rows: dict[str, Floats] = {}
     for line, text in lines_from(file, NUMBERS):

@@ -29,6 +29,10 @@ _GOD = re.compile(
 _NAN = math.nan
 
 
+def is_ns2(file: Content) -> bool:
+    return bool(re.search(r"\$node_?\(", file.text, re.IGNORECASE))
+
+
 def read(file: Content, settings: Settings) -> ParsedTrace:
     """Each node's rows are (time, x, y, z, speed): its first position, and then its orders.
 
@@ -61,7 +65,7 @@ def read(file: Content, settings: Settings) -> ParsedTrace:
                 fours.setdefault(node, line)
         elif not time:
             starts[node][axis.upper()] = number_at(file, line, value)
-        elif axis not in "zZ" or not settings.first_release:
+        elif axis not in "zZ" or settings.heights:
             jump = (
                 number_at(file, line, value) if axis in pair else _NAN
                 for pair in ("xX", "yY", "zZ")

@@ -12,7 +12,7 @@ _MOST = 0.9  # of the steps, since vehicles may be teleported
 
 def as_sumo(document: Document, settings: Settings, rows: dict[str, Floats]) -> ParsedTrace | None:
     """Of the rows of an ns-2 file. None if it is to be played as ns-2 does."""
-    if settings.dialect == "ns-2" or settings.first_release or not rows:
+    if settings.dialect == "ns-2" or not rows:
         return None
     if settings.dialect == "auto":
         if not _looks_sampled(rows):

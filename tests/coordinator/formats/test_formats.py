@@ -2,6 +2,7 @@
 
 import gzip
 import random
+import re
 import shutil
 from pathlib import Path
 from unicodedata import normalize
@@ -18,7 +19,8 @@ from antbp.network.inspection import describe
 from coordinator.errors import InputError
 from coordinator.scenario.loading import load_scenario
 from coordinator.world.world import World
-from tests.support import ROOT, cli, in_memory, spoil
+from tests.coordinator.formats.reading import read
+from tests.support import DATA, ROOT, cli, in_memory, spoil
 from tests.unreliable import assert_sound
 
 EXAMPLES, SAMPLES = ROOT / "examples", ROOT.parent / "shared" / "samples"
@@ -39,6 +41,13 @@ CLEAN = {
     "walk.scen": (EXAMPLES / "courier.ns_movements").read_text(),
     "walk.movements": "0.0 0.0 0.0 5.0 10.5 0.0\n0.0 3.0 4.0\n",
     "flows.csv": "source,destination,rate,start,length\n0,5,1.5,,\n2,7,4,100,30\n",
+    "flows-matrix.txt": ",0,1,2\n0,0,1.5,0\n1,0,0,2\n2,1,0,0\n",
+    "matrix.txt": ",Zoë,b,c\nZoë,0,1,0\nb,1,0,1\nc,0,1,0\n",
+    **{
+        path.name: path.read_text()
+        for pattern in ("01-*", "02-sumo.ns2*", "08-one*", "08-*3d*", "09-*", "10-*")
+        for path in sorted((DATA / "formats").glob(pattern))
+    },
 }
 SAVED = {
     "mark": lambda text: text.encode("utf-8-sig"),
@@ -48,6 +57,9 @@ SAVED = {
     "empty rows": lambda text: ("\n" + text.replace("\n", "\n\n")).encode(),
     "decomposed accents": lambda text: normalize("NFD", text).encode(),
     "gzip": lambda text: gzip.compress(text.encode()),
+    "old Mac": lambda text: text.replace("\n", "\r").encode(),
+    "spaces": lambda text: "".join(f" {line} \t\n" for line in text.splitlines()).encode(),
+    "no last line end": lambda text: text.rstrip().encode(),
 }
 TYPED = {
     "semicolons": lambda text: text.replace(",", ";").replace(".", ","),
@@ -65,8 +77,7 @@ TYPED = {
 
 def world_from(name, content, **settings):
     Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
-    table = {"walk": "mobility", "flows": "traffic"}.get(Path(name).stem.lower(), "topology")
-    return World(load_scenario("small", {f"{table}.file": name, "topology.range": 280, **settings}))
+    return read(name, **{"topology.range": 280, **settings})
 
 
 def facts(world):
@@ -77,7 +88,25 @@ def facts(world):
 def test_a_file_reads_the_same_however_it_was_saved(name):
     clean = facts(world_from(name, CLEAN[name]))
     for way, save in {**SAVED, **(TYPED if name.endswith("csv") else {})}.items():
-        assert facts(world_from(f"{Path(name).stem.upper()}.TXT", save(CLEAN[name]))) == clean, way
+        assert facts(world_from(f"{name.upper()}.TXT", save(CLEAN[name]))) == clean, way
+
+
+# The words of a format, as against the names and numbers of its user.
+KEYWORDS = {
+    "json": r'"\w+":|"(?:Point|Feature\w*)"',
+    "xml": r"</?[a-z][\w-]*| \w+(?==\"[^\"]*\"[^?]*$)|WIRELESS_LAN|basic_range",
+    "dot": r"(?:sub|di)?graph|node|label|INFINITE|HNA|TT",
+    "txt": r"(?m)^[TDIL].*|INFINITE",
+    "tcl": r"node_|ns_|set\w*| at |[XYZ]_",
+}
+
+
+@pytest.mark.parametrize("name", [name for name in CLEAN if name[:2] in ("01", "02", "10")])
+def test_so_does_one_whose_keywords_are_in_another_case(name):
+    kind = {"geojson": "json", "csc": "xml"}.get(suffix := Path(name).suffix[1:], suffix)
+    other = re.sub(KEYWORDS[kind], lambda word: word[0].swapcase(), CLEAN[name], flags=re.M)
+    assert other != CLEAN[name]
+    assert facts(world_from(name, other)) == facts(world_from(name, CLEAN[name]))
 
 
 @pytest.mark.parametrize("way", SAVED)
@@ -193,10 +222,10 @@ def test_a_broken_file_gets_its_name_the_line_and_the_cause(name, content, words
 @pytest.mark.parametrize("name", CLEAN)
 def test_fuzz(name):
     chance, outcomes = random.Random(name), set()
-    for _ in range(300):
+    for _ in range(120 if name[0].isdigit() else 300):
         try:
             outcomes.add(
-                len(world_from(name, spoil(CLEAN[name].encode(), chance)).initial.nodes) > 0
+                len(world_from(name, spoil(CLEAN[name].encode(), chance)).layout.nodes) > 0
             )
         except InputError as error:
             outcomes.add(str(error).startswith(name) and "refused")
@@ -207,7 +236,10 @@ def test_fuzz(name):
 @given(
     st.sampled_from(["graphml", "json"]),
     st.lists(
-        st.text(st.characters(categories=["L", "P", "S"]), min_size=1),
+        st.text(st.characters(exclude_categories=["Cs"]), min_size=1)
+        | st.sampled_from(
+            ["a\xa0b", "\xa0", " a", "a\r\nb", "7.0", "07", "क्\u200dष", "می\u200cر", "\x1b"]
+        ),
         min_size=6,
         max_size=6,
         unique_by=lambda label: normalize("NFC", label),
@@ -274,7 +306,7 @@ def test_hostile_labels_stay_text():
 @pytest.mark.parametrize(
     ("name", "nodes", "links", "components"),
     [
-        ("ninux-roma.json", 147, 191, [141, 6]),
+        ("ninux-roma.json", 147, 190, [141, 5, 1]),  # less its dead link, of ETX 4096
         ("netjson-multipleInterfaces.json", 6, 2, [3, 1, 1, 1]),
         ("freifunk-leipzig.json", 210, 413, [210]),
         ("Interoute.gml", 110, 146, [110]),
