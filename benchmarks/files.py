@@ -18,9 +18,9 @@ def seconds_to_read(key: str, text: str) -> float:
         path = Path(folder, "input")
         path.write_text(text)
         scenario = load_scenario("default", {key: path})
-        start = time.perf_counter()
+        start = time.process_time()
         read_layout(scenario)
-        return time.perf_counter() - start
+        return time.process_time() - start
 
 
 def _network(form: str, scale: int) -> str:
@@ -40,7 +40,7 @@ def _trace(form: str, scale: int) -> str:
 
 def _row(form: str, key: str, write: Callable[[str, int], str]) -> Row:
     texts = write(form, 1), write(form, GROWTH)
-    small, large = (min(seconds_to_read(key, text) for _ in range(2)) for text in texts)
+    small, large = (min(seconds_to_read(key, text) for _ in range(3)) for text in texts)
     growth = (large / len(texts[1])) / (small / len(texts[0]))
     detail = f"{large:.2g} s for {len(texts[1]) / 1e6:.2g} MB"
     return Row(

@@ -44,10 +44,10 @@ def spelling(name: str) -> str:
 
 
 def look_alikes(names: Iterable[str]) -> list[list[str]]:
-    """Groups that differ only in spelling, letter case, spacing or characters that do not show."""
+    """Groups that differ only in spelling, case, spacing, a last full stop or unseen characters."""
     groups: dict[str, set[str]] = {}
     for name in names:
-        text = " ".join(normalize("NFKC", name).translate(_UNSEEN).casefold().split())
+        text = " ".join(normalize("NFKC", name).translate(_UNSEEN).casefold().split()).rstrip(".,;")
         text = repr(float(text)) if _DECIMAL.fullmatch(text) else text
         groups.setdefault(spelling(text), set()).add(name)
     return sorted(sorted(group) for group in groups.values() if len(group) > 1)

@@ -1,9 +1,10 @@
 """An adjacency matrix. A cell that is not 0 is a link, and other values than 1 are its `weight`."""
 
-from coordinator.errors import counted
+from coordinator.errors import counted, some
 from coordinator.formats.parsed.network import ParsedNetwork
 from coordinator.formats.parsed.settings import Settings
 from coordinator.formats.syntax.content import Content
+from coordinator.scenario.spelling import spelling
 
 
 def read(file: Content, settings: Settings) -> ParsedNetwork:
@@ -11,9 +12,14 @@ def read(file: Content, settings: Settings) -> ParsedNetwork:
     parsed, matrix = ParsedNetwork(file, settings), file.matrix
     for line, name, _ in matrix.rows:
         parsed.add_node(line, name, {})
+    down = {*map(spelling, parsed.points)}
+    if unpaired := down ^ {*map(spelling, matrix.columns)}:
+        file.warn(
+            f"this matrix has only a row or only a column for {some(sorted(unpaired))}. Check them."
+        )
     for name in matrix.columns:
-        if name not in parsed.points and len(matrix.rows) != len(matrix.columns):
-            parsed.add_node(matrix.rows[0][0], name, {})
+        if name not in parsed.points and spelling(name) not in down:
+            parsed.add_node("its top", name, {})
     entries = list(matrix.entries())
     weighted = parsed.rate_key == "weight" or any(
         value != 1 for _, a, b, value in entries if a != b

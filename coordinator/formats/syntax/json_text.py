@@ -17,7 +17,9 @@ def is_json(document: Document) -> bool:
     """The name counts so that JSON with something in front of it is not blamed for being bad CSV."""
     return bool(
         re.match(r'\s*(?:\{|\[\s*[\[{"\]])', document.text)
-        or (".json" in document.name.lower() and re.search(r'"(nodes|links)"\s*:', document.text))
+        or (
+            "json" in document.name.lower()[-12:] and re.search(r'"\w++"\s*:', document.text[:5000])
+        )
     )
 
 

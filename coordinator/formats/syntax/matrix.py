@@ -52,11 +52,17 @@ def find_matrix(document: Document, header: Header | None, square: bool = True) 
     above, body = _trimmed(lines[first - 1][1]) if first else [], lines[first:]
     rival = bool(header and not header.weak)
     matrix = None
-    if body[1:]:
+    if body:
         matrix = (
             _numbered(document, delimiter, _trimmed(body[0][1]), body[1:], rival)
             or _named(document, delimiter, above, body, rival)
             or _unnamed(document, delimiter, above, body, rival)
+            # Its first row may have a slip in it, which is then named.
+            or (
+                _named(document, delimiter, lines[0][1], lines[1:], rival=True)
+                if first > 1
+                else None
+            )
         )
     if matrix is None:
         del document.warnings[remarks:]  # they are for the reader that takes the file
@@ -90,6 +96,8 @@ def _numbered(
     document: Document, delimiter: str, top: list[str], body: Lines, rival: bool
 ) -> Matrix | None:
     """Its nodes' names are numbers, so that its top looks like one more row."""
+    if not body:
+        return None
     shorter = len(top) > 2 and all(len(cells) > len(top) for _, cells in body)
     if is_number(top[0]) and not (shorter and len(_trimmed(body[0][1])) > len(top)):
         return None

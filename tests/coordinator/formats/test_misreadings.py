@@ -41,6 +41,8 @@ LINKS = [
     (",A,B,C\nA,,x,\nB,,,x\nC,,,\n", ROW, None),
     (",A,B,C\nA,0,1,0\nB,1,0,1\nC,0,0,0\n", ROW, "1 link one way only"),
     ("Mesh\n;A;B;C;Total\nA;;2,5;;2,5\nB;2,5;;4;6,5\nC;;4;;4\nTotal;2,5;6,5;4;13\n", ROW, "totals"),
+    (",P,Q\nP,0,1\nR,1,0\n", ["P-Q", "P-R"], "only a column for 'Q', 'R'"),
+    ("0 1 3 \n0 3 1 \n1 2 2 \n2 3 4 \n", ["0-1", "0-3", "1-2", "2-3"], "'weight'"),
     (",a,b\n0,5,6\n1,6,7\n", ["5-6", "6-7"], None),
     (f"{ENDS},rate\nA,B,3\nB,C,4\nSumme,,7\n", ROW, "left out 'Summe'"),
     (f"{ENDS}\nA,Total\n", ["A-Total"], "took 'Total' for a node"),
@@ -248,6 +250,7 @@ def test_a_traffic_matrix_and_the_columns_of_flows():
 REFUSALS = [
     ("Origin Site,Peer\ngate,roof\n", "it starts with 'Origin Site,Peer'"),
     ("Foo Bar\n1 2\n2 3\n", "it starts with 'Foo Bar'"),
+    (",P,Q,R\nP,0,?,1\nQ,1,0,0\nR,1,0,0\n", "line 2: the cell for 'Q' is '?'"),
     ("0 1 2\n1 2\n2\n", "line 2: '1 2' has 2 cells"),
     ("0 1 {'w': open('x')}\n", "is no dictionary of plain values"),
     ("0 1 {" + "[" * 5000 + "}\n", "is no dictionary of plain values"),
