@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from coordinator.formats.recognition import FORMATS
 from coordinator.scenario.loading import load_scenario
 from coordinator.scenario.schema import Scenario
 from coordinator.scenario.validation import _keys
@@ -39,6 +40,13 @@ def test_a_page(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
     code = r"`((?:coordinator|node_agent|tests|benchmarks|antbp(?=/[a-z]))/[\w/.]*)`"
     assert [path for path in re.findall(code, page.read_text()) if not (ROOT / path).exists()] == []
+
+
+def test_the_table_of_formats_is_the_codes():
+    page = (ROOT / "docs" / "formats.md").read_text()
+    rows = re.findall(r"^\| (.+?) \|", page, re.MULTILINE)[1:]
+    assert rows == [form.name for form in FORMATS if form.network or form.trace]
+    assert [form.name for form in FORMATS if form.name not in " ".join(page.split())] == []
 
 
 def test_every_key_and_message_is_documented():

@@ -46,6 +46,7 @@ class Network:
             "marks": sorted(self._marks)[::stride],
             "markStride": stride,
             "labels": world.names.labels,
+            "names": {n: name for n in world.names.ids if (name := world.names.name_for(n)) != n},
             "placed": world.layout.positions is not None,
             "flows": [{**flow._asdict(), "kind": flow.kind} for flow in world.flows],
         }

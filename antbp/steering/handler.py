@@ -77,8 +77,8 @@ class Steering:
             raise InputError(f"{action}: {error}") from None
         self._recorder.amended(self._clock, events, "steered")
         self._recorder.dropped(dropped)
-        node = "" if events[0].node is None else f" of node {events[0].node}"
-        return f"{action}{node} takes effect"
+        node, describe = events[0].node, self._clock.world.names.describe
+        return f"{action}{'' if node is None else f' of node {describe(node)}'} takes effect"
 
     @property
     def stepping(self) -> bool:

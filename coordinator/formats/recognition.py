@@ -98,7 +98,7 @@ _from_mac, _from_ip = (
 )
 _AS_EDGE_LIST = "Read it with NetworkX's {}, and save it with write_edgelist."
 
-FORMATS = [
+_MARKED = [
     Format("GraphML", _root("graphml"), markup.read_graphml, in_file_order=True),
     Format("CORE session XML", _root("scenario"), core_xml.read),
     Format("a Cooja simulation", _root("simconf"), cooja.read),
@@ -182,10 +182,11 @@ _TABLES = [
     Format("CSV of positions", lambda f: f.header, csv_table.read_positions, in_file_order=True),
 ]
 _BONNMOTION = Format("BonnMotion movements", _has_numbers, trace=bonnmotion.read)
+FORMATS = [*_MARKED, *_BARE_NETWORKS, *_TABLES, _BONNMOTION]
 
 _NETWORKS = (
     "A CSV network starts with source,target[,rate] or id,x,y or id,latitude,longitude. "
-    "docs/network-files.md lists the other formats, such as NetJSON, GraphML and DOT."
+    "docs/formats.md lists the other formats, such as NetJSON, GraphML and DOT."
 )
 _TRACES = "A trace is in the format of ns-2, BonnMotion, SUMO's FCD or the ONE."
 
@@ -193,7 +194,7 @@ _TRACES = "A trace is in the format of ns-2, BonnMotion, SUMO's FCD or the ONE."
 def recognise(file: Content, trace: bool) -> Format:
     """One that is read as a `trace`, or else as a network."""
     rest = [*_TABLES, _BONNMOTION] if trace else [*_BARE_NETWORKS, *_TABLES]
-    found = next((form for form in (*FORMATS, *rest) if form.fits(file)), None)
+    found = next((form for form in (*_MARKED, *rest) if form.fits(file)), None)
     if found and (found.trace if trace else found.network):
         return found
     raise _refusal(file, found, _TRACES if trace else _NETWORKS)

@@ -65,6 +65,13 @@ class Trace:
         counts = np.searchsorted(comes, tried, "right") - np.searchsorted(goes, tried, "right")
         return int(tried[counts.argmax()])
 
+    def meet(self, a: int, b: int, since: float, until: float) -> bool:
+        """Whether two of its nodes are both there at some time between these."""
+        ours, theirs = (slice(*np.searchsorted(self._owners, [n, n + 1])) for n in (a, b))
+        comes = np.maximum.outer(self._comes[ours], self._comes[theirs]).clip(since)
+        goes = np.minimum.outer(self._goes[ours], self._goes[theirs]).clip(max=until)
+        return bool((comes < goes).any())
+
     @property
     def first_arrival(self) -> float:
         return float(self._comes.min()) if self.has_churn else 0.0

@@ -1,19 +1,20 @@
 """Warnings about a scenario that can run, but may not be what its author meant."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from coordinator.arrays import Floats
-from coordinator.errors import quoted
+from coordinator.errors import counted, quoted, some
 from coordinator.geometry import near_pairs
 from coordinator.scenario.layout import Layout
 from coordinator.scenario.mobility_trace import Trace
 from coordinator.scenario.schema import Scenario
 from coordinator.scenario.spelling import look_alikes
 from coordinator.world.network_state import NetworkState
+from coordinator.world.traffic import Flow
 
 _GOOD_DEGREE = 6  # about that of the paper's networks
 _FOR_FILES = {
@@ -30,6 +31,7 @@ _FOR_FILES = {
 
 
 def advise(scenario: Scenario, layout: Layout, start: NetworkState) -> Iterator[str]:
+    """Where a trace's nodes come and go, `start` is the network when it has the most."""
     mobility, traffic = scenario.mobility, scenario.traffic
     if mobility.nodes and (mobility.every or min(mobility.at, default=math.inf)) >= scenario.slots:
         yield "no node will move: every move slot is past the end. Set mobility.at."
@@ -42,6 +44,7 @@ def advise(scenario: Scenario, layout: Layout, start: NetworkState) -> Iterator[
         )
     if layout.trace:
         yield from _trace(scenario, layout.trace)
+        yield from _strangers(scenario, layout.trace, start.flows)
     if layout.links is None and not scenario.drawn and start.positions is not None:
         yield from _range(scenario, start.positions, len(start.links))
     if not len(start.links) and traffic.flows is None and traffic.file is None:
@@ -72,6 +75,28 @@ def _trace(scenario: Scenario, trace: Trace) -> Iterator[str]:
             f"{mobility.file} has no node before {first:g} s, which is slot "
             f"{(first - mobility.start) / mobility.slot_seconds:,.0f}. "
             f"To begin there, add --set mobility.start={first:.12g}."
+        )
+
+
+def _strangers(scenario: Scenario, trace: Trace, flows: Sequence[Flow]) -> Iterator[str]:
+    if not trace.has_churn or any(event.position for event in scenario.events):
+        return  # a node that an event places is there for good
+
+    def time(slot: int) -> float:
+        return scenario.mobility.start + min(slot, scenario.slots) * scenario.mobility.slot_seconds
+
+    idle = [
+        number
+        for number, flow in enumerate(flows)
+        if flow.expected_packets(scenario.slots)
+        and not trace.meet(
+            *flow.ends, time(flow.start), time(flow.start + (flow.length or scenario.slots))
+        )
+    ]
+    if idle:
+        yield (
+            f"nothing is sent by {counted(len(idle), 'flow')} ({some(idle)}), whose ends the trace never has "
+            "together in its time. Choose other ends or another time."
         )
 
 

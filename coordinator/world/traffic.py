@@ -40,7 +40,7 @@ class Flow(NamedTuple):
 
 
 def flow_count(scenario: Scenario, nodes: int) -> tuple[int, int]:
-    return scenario.traffic.flow_count or (max(15 * nodes // 100, 1), -(-30 * nodes // 100))
+    return scenario.traffic.flow_count or (max(15 * nodes // 100, 1), max(-(-30 * nodes // 100), 1))
 
 
 def burst_start(scenario: Scenario) -> tuple[int, int]:

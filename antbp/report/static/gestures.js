@@ -2,7 +2,7 @@
 
 import { button, html } from "antbp/dom.js";
 import { WHOLE } from "antbp/map.js";
-import { label } from "antbp/run.js";
+import { label, nameFor } from "antbp/run.js";
 import { set, store } from "antbp/store.js";
 
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
@@ -41,7 +41,7 @@ export function attachGestures(map) {
       const link = map.linkAt(x, y);
       set(node != null ? { node } : link ? { link } : { spot: map.toWorld(x, y), link: null });
     } else if (store.dragged) {
-      await store.steer?.({ action: "move", ...store.dragged });
+      await store.steer?.({ action: "move", ...store.dragged, node: nameFor(store.dragged.node) });
       set({ dragged: null });
     }
   });

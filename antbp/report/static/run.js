@@ -7,6 +7,9 @@ export const current = (items, slot = store.slot) => items.findLast((item) => it
 
 export const label = (node) => store.network.labels[node] ?? String(node);
 
+/** What to call a node in a command or a request, where its id may be another's label. */
+export const nameFor = (node) => store.network.names[node] ?? node;
+
 export const snapshot = () => current(store.network.snapshots);
 
 export function frame() {

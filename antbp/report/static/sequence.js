@@ -3,7 +3,7 @@
 import { button, code, fill, html, note, svg } from "antbp/dom.js";
 import { clip } from "antbp/format.js";
 import { seek } from "antbp/player.js";
-import { label } from "antbp/run.js";
+import { label, nameFor } from "antbp/run.js";
 import { store, watchInView } from "antbp/store.js";
 
 const SLOTS = 3, ROW = 19, LEFT = 72, ROWS = 400;
@@ -51,7 +51,7 @@ export function sequenceView() {
     fill(remark, "A dashed arrow is a broadcast. ", rows?.length > ROWS && `These are the first ${ROWS} messages. `,
       sample && `This page holds slots ${least} to ${limit - 1} only. `,
       sample && (store.slot < least || store.slot >= limit) && [button("Go there", () => seek(least)), " "],
-      "In full, and for any slot: ", code(`antbp logs ${store.about.folder} --node ${node} --slots ${store.slot}:${store.slot + SLOTS}`));
+      "In full, and for any slot: ", code(`antbp logs ${store.about.folder} --node ${nameFor(node)} --slots ${store.slot}:${store.slot + SLOTS}`));
   }
 
   // One request at a time, however fast the slot changes.

@@ -1,13 +1,13 @@
 // The dashboard's controls. Each action is on a form, so that none needs a pointer.
 
 import { button, fill, html, note, section } from "antbp/dom.js";
-import { snapshot } from "antbp/run.js";
+import { nameFor, snapshot } from "antbp/run.js";
 import { store, watch } from "antbp/store.js";
 
 const input = (id, type, attributes = {}) => html("input", { id, type, step: type === "number" && "any", ...attributes });
 const field = (name, element) => html("label", {}, name, element);
 const numberIn = (element) => element.value === "" ? undefined : element.valueAsNumber;
-const nodeIn = ({ value }) => value === "" ? undefined : /^\d+$/.test(value) ? Number(value) : value;
+const nodeIn = ({ value }) => value === "" ? undefined : /^(0|[1-9]\d{0,8})$/.test(value) ? Number(value) : value;
 const whileLive = (controls) => {
   watch("steer", () => controls.disabled = !store.steer);
   return controls;
@@ -42,11 +42,11 @@ export function steeringPanel() {
   const place = (inputs, point) => inputs.forEach((each, at) => each.value = point && store.network.placed ? +point[at].toFixed(3) : "");
 
   watch("node", () => {
-    node.value = store.node;
+    node.value = nameFor(store.node);
     place([x, y], snapshot().positions[snapshot().nodes.indexOf(store.node)]);
   });
   watch("spot", () => place([newX, newY], store.spot));
-  watch("link", () => [a.value, b.value] = store.link ?? ["", ""]);
+  watch("link", () => [a.value, b.value] = store.link?.map(nameFor) ?? ["", ""]);
   return section("steer", "Steer", null, whileLive(html("fieldset", {},
     form("Node", [field("id or label", node), field("x", x), field("y", y), html("span", { style: "width: 100%" })], {
       Move: () => ({ action: "move", node: nodeIn(node), position: position(x, y) }),

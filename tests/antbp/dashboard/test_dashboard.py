@@ -31,8 +31,8 @@ def browser():
 
 
 @contextmanager
-def watched():
-    Path("square.toml").write_text(SQUARE)
+def watched(scenario=SQUARE):
+    Path("square.toml").write_text(scenario)
     flags = "--engine", "memory", "--pace", 0.2, "--out", LIVE
     with background("run", "--dashboard", "square.toml", *flags) as process:
         address = process.stderr.readline().removeprefix("dashboard: ").strip()
@@ -91,6 +91,14 @@ def test_a_run_steered_in_the_browser_replays(browser):
     ]
     assert used and max(used) < events[0]["slot"]
     assert in_memory(LIVE / "scenario.toml").digest == summary_of(LIVE)["digest"]
+
+
+def test_a_node_that_is_picked_is_not_taken_for_the_one_with_its_id_as_a_label(browser):
+    scenario = 'topology.links = [[1, 2], [2, 3], [3, "gw"]]\nrouting.virtual_steps = 30'
+    with watched(scenario) as (_, address), visit(browser, address, height=900) as page:
+        page.select_option("#node-choice", "3")
+        page.get_by_role("button", name="Remove", exact=True).press("Enter")
+        expect(page.locator("#answer")).to_contain_text("leave of node 3 (gw) takes effect")
 
 
 def test_the_guard_and_an_interrupted_run(browser):

@@ -12,7 +12,7 @@ from coordinator.scenario.loading import load_scenario
 from coordinator.world.world import World
 from node_agent.schemes import BUILT_IN
 from tests.antbp.compiled.test_compiled import compare
-from tests.coordinator.formats.reading import links_of, nodes_of, read, typed
+from tests.coordinator.formats.reading import links_of, nodes_of, read, typed, warned
 from tests.support import DATA, cases, cli, in_memory
 from tests.unreliable import Network, assert_sound, run_on
 
@@ -120,6 +120,18 @@ def test_an_event_needs_its_node_to_be_there(event):
 def test_drawn_flows_are_among_the_nodes_of_the_fullest_slot():
     world = read(FCD, topology__range=200, traffic__flow_count=30)
     assert {world.names.label(flow.source) for flow in world.flows} == {"bus.0", "car0", "car1"}
+
+
+def test_a_flow_whose_ends_never_meet_is_warned_of():
+    flows = [{"source": "car0", "destination": name, "rate": 1} for name in ("car1", "car2")]
+    assert warned(read(FCD, traffic__flows=flows), "nothing is sent by 1 flow (1)")
+
+
+def test_a_run_that_the_trace_leaves_empty_replays():
+    result = in_memory(overrides={"mobility.file": FCD, "mobility.start": 20, "slots": 5})
+    assert "mobility.start is past" in result.summary["warnings"][0]
+    assert antbp.run(result.folder, engine="compiled").digest == result.digest
+    cli("report", result.folder)
 
 
 FLOORS = "x,y,z\n" + "".join(f"{n % 3 * 0.7},0,{n // 3 * 0.8}\n" for n in range(9))
