@@ -16,8 +16,9 @@ from coordinator.formats.networks import (
     dot,
     edge_list,
     geojson,
+    gml,
+    graphml,
     hopglass,
-    markup,
     meshviewer,
     node_link,
     olsr_jsoninfo,
@@ -99,7 +100,7 @@ _from_mac, _from_ip = (
 _AS_EDGE_LIST = "Read it with NetworkX's {}, and save it with write_edgelist."
 
 _MARKED = [
-    Format("GraphML", _root("graphml"), markup.read_graphml, in_file_order=True),
+    Format("GraphML", _root("graphml"), graphml.read, in_file_order=True),
     Format("CORE session XML", _root("scenario"), core_xml.read),
     Format("a Cooja simulation", _root("simconf"), cooja.read),
     Format("SUMO FCD", _root("fcd-export"), trace=sumo_fcd.read),
@@ -144,8 +145,8 @@ _MARKED = [
     Format("DOT", _is_dot, dot.read),
     Format(
         "GML",
-        lambda f: markup.GML_START.search(f.text, 0, 20_000),
-        markup.read_gml,
+        lambda f: gml.START.search(f.text, 0, 20_000),
+        gml.read,
         in_file_order=True,
     ),
     Format(

@@ -42,6 +42,14 @@ def advise(scenario: Scenario, layout: Layout, start: NetworkState) -> Iterator[
             f"{' and '.join(map(quoted, alike[0][:3]))} are different nodes{more}. "
             "If they are one, write it the same way everywhere."
         )
+    if scenario.topology.positions and scenario.topology.coordinates == "auto":
+        from coordinator.formats.parsed.coordinates import look_like_degrees
+
+        if look_like_degrees(np.array(scenario.topology.positions)):
+            yield (
+                "topology.positions look like degrees, but are taken as distances. Put degrees in a CSV "
+                "file with the header latitude,longitude, or set topology.coordinates=plane."
+            )
     if layout.trace:
         yield from _trace(scenario, layout.trace)
         yield from _strangers(scenario, layout.trace, start.flows)
@@ -59,7 +67,7 @@ def _idle_keys(scenario: Scenario) -> Iterator[str]:
     for key, files in _FOR_FILES.items():
         table, name = key.split(".")
         values = getattr(scenario, table)
-        unset = getattr(values, name) == type(values).model_fields[name].default
+        unset = getattr(values, name) in (type(values).model_fields[name].default, "plane")
         if not unset and not any(f"{file}.file" in scenario.file_names for file in files):
             yield f"{key} is ignored: it is for {' or '.join(f'{file}.file' for file in files)}."
 
@@ -75,6 +83,16 @@ def _trace(scenario: Scenario, trace: Trace) -> Iterator[str]:
             f"{mobility.file} has no node before {first:g} s, which is slot "
             f"{(first - mobility.start) / mobility.slot_seconds:,.0f}. "
             f"To begin there, add --set mobility.start={first:.12g}."
+        )
+    if (
+        trace.has_churn
+        and 0
+        < (last := (trace.end - mobility.start) / mobility.slot_seconds)
+        < 0.9 * scenario.slots
+    ):
+        yield (
+            f"{mobility.file} ends at slot {last:,.0f}, and any nodes that it has then stay where they are. "
+            "Lower slots, or mobility.slot_seconds."
         )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from coordinator.arrays import Floats
 from coordinator.formats.first_release.tables import LINK_NUMBERS, NODE_NUMBERS, network_table
-from coordinator.formats.networks.markup import GML_START, parse_gml, parse_graphml
+from coordinator.formats.networks import gml, graphml
 from coordinator.formats.parsed.coordinates import EARTH
 from coordinator.formats.parsed.network_layout import are_ids, number_nodes
 from coordinator.formats.parsed.settings import Settings
@@ -30,9 +30,9 @@ def read_network(name: str, content: bytes, settings: Settings) -> Layout | None
         if re.match(r'\{|\[\s*[\[{"\]]', text):
             network.read_json(json.loads(text, strict=False))
         elif re.match(r"<[?!\w]", text) or (
-            re.search(r"\bgraph\s*\[", text[:5000]) and GML_START.search(text)
+            re.search(r"\bgraph\s*\[", text[:5000]) and gml.START.search(text)
         ):
-            markup = (parse_graphml if text.startswith("<") else parse_gml)(document)
+            markup = (graphml.parse if text.startswith("<") else gml.parse)(document)
             for _, node, attributes in markup.nodes():
                 network.add_node(node, attributes)
             for _, a, b, attributes in markup.edges():

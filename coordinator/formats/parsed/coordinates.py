@@ -16,7 +16,7 @@ EARTH = 6_371_000.0  # its radius in metres
 HEIGHTS = ("z", "altitude", "alt", "elevation")
 LONGITUDES, LATITUDES = ("longitude", "lon", "lng", "long"), ("latitude", "lat")
 
-_REGION = 8  # points, from which a patch of several degrees is not likely to be chance
+_REGION = 3  # points, from which a patch of several degrees is not likely to be chance
 _DISTORTION = 1.05  # of east-west distances, between a network's southern and northern edges
 
 
@@ -55,7 +55,7 @@ def look_like_degrees(points: Floats) -> bool:
     # Maps of real meshes have a few nodes that were put on the wrong continent.
     low, high = np.quantile(known, [0.05, 0.95], axis=0, method="nearest")
     span, away = float((high - low).max()), float(abs(high + low).max() / 2)
-    fine = [bool((abs(known - known.round(digits)) > 1e-9).any()) for digits in (1, 3)]
+    fine = [bool((abs(known - known.round(digits)) > 1e-9).any()) for digits in (1, 2)]
     return (fine[0] and 0 < span < 1 and away > 10 * span) or (
         fine[1] and len(known) >= _REGION and 0 < span < min(away / 3, 12)
     )

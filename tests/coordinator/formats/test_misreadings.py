@@ -6,9 +6,19 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from antbp.network.export import export
 from coordinator.errors import InputError
 from coordinator.scenario.loading import load_scenario, parse_settings
-from tests.coordinator.formats.reading import links_of, nodes_of, rates_of, refused, typed, warned
+from coordinator.world.world import World
+from tests.coordinator.formats.reading import (
+    links_of,
+    nodes_of,
+    rates_of,
+    read,
+    refused,
+    typed,
+    warned,
+)
 from tests.support import DATA
 
 ENDS, ROW = "source,target", ["A-B", "B-C"]
@@ -178,6 +188,7 @@ def test_floating_car_data_that_starts_late_in_degrees_with_a_gap_and_a_person()
     for words in ("mobility.start=3600", "x is taken as the longitude", "persons", "'container'"):
         assert warned(late, words)
     assert nodes_of(late, 199) == []
+    assert not warned(late, "ends at slot")
     world = typed(FCD, "walk.xml", topology__range=112, mobility__start=3600)
     assert [nodes_of(world, slot) for slot in (9, 10, 20)] == [
         ["0"],
@@ -185,13 +196,14 @@ def test_floating_car_data_that_starts_late_in_degrees_with_a_gap_and_a_person()
         ["0", "person 0"],
     ]
     assert links_of(world, 199) == ["0-person 0"]
+    assert warned(world, "ends at slot 20")
     assert links_of(typed(FCD, "walk.xml", topology__range=110, mobility__start=3600), 20) == []
 
 
 def test_the_guess_at_sumo_can_be_confirmed_or_undone():
     text = (DATA / "formats" / "02-sumo.ns2.tcl").read_text()
     for dialect, nodes in (("sumo", 1), ("ns-2", 4)):
-        world = typed(text, "walk.tcl", mobility__dialect=dialect, topology__range=55)
+        world = typed(text, "walk.tcl", mobility__dialect=dialect, topology__range=55, slots=90)
         assert (len(nodes_of(world)), world.warnings) == (nodes, [])
     assert nodes_of(typed(text.replace("$node_(", "$node_(car."), "walk.tcl"), 30) == [
         "car.0",
@@ -341,6 +353,21 @@ def test_a_scenario_that_is_not_toml(text, words):
 def test_a_backslash_in_a_flag():
     with pytest.raises(InputError, match="takes a backslash"):
         parse_settings(['topology.file="C:\\Users\\me\\net.csv"'])
+
+
+def test_listed_positions_in_degrees():
+    topology = {"positions": [[50.001, 10], [50.002, 10]]}
+    assert warned(World(load_scenario({"topology": topology})), "look like degrees")
+    assert World(load_scenario({"topology": topology | {"coordinates": "plane"}})).warnings == []
+
+
+@pytest.mark.parametrize("form", ["graphml", "json"])
+def test_an_export_keeps_host_names(form):
+    world = read(DATA / "formats" / "01-meshviewer.json")
+    export(world, world.initial, 0, Path(f"out.{form}"))
+    again = read(f"out.{form}")
+    assert (again.names.labels, again.names.aliases) == (world.names.labels, world.names.aliases)
+    assert (rates_of(again), again.warnings) == (rates_of(world), [])
 
 
 def test_a_key_for_files_is_not_ignored_in_silence():
