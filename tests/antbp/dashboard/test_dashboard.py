@@ -96,7 +96,7 @@ def test_a_run_steered_in_the_browser_replays(browser):
 def test_a_node_that_is_picked_is_not_taken_for_the_one_with_its_id_as_a_label(browser):
     scenario = 'topology.links = [[1, 2], [2, 3], [3, "gw"]]\nrouting.virtual_steps = 30'
     with watched(scenario) as (_, address), visit(browser, address, height=900) as page:
-        page.select_option("#node-choice", "3")
+        page.select_option("#node-choice", index=3)
         page.get_by_role("button", name="Remove", exact=True).press("Enter")
         expect(page.locator("#answer")).to_contain_text("leave of node 3 (gw) takes effect")
 
