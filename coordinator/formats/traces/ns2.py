@@ -15,11 +15,13 @@ from coordinator.formats.syntax.content import Content
 from coordinator.formats.traces.lines import lines_from, number_at, time_at
 from coordinator.formats.traces.sumo_ns2 import as_sumo
 
-_NUMBER = r"[-+]?[\d.,]+(?:e[-+]?\d+)?"
+_NUMBER = r"[-+]?+[\d.,]++(?:e[-+]?\d+)?+"
 _COMMAND = re.compile(
     rf"""(?:\$ns_?\s+at\s+(?P<time>{_NUMBER})\s+["{{“]\s*)?
     \\?\$node_?\(\s*(?P<node>[^\s$\[\]()]{{1,200}})\s*\)\s+
-    (?:set\s+(?P<axis>[xyz])_\s+(?P<value>{_NUMBER})|setdest(?P<numbers>(?:\s+{_NUMBER}){{3,4}}))
+    (?:set\s+(?P<axis>[xyz])_\s+(?P<value>{_NUMBER})
+      |setdest\s+(?P<x>{_NUMBER})\s+(?P<y>{_NUMBER})\s+
+       (?:(?P<z>{_NUMBER})\s+)?(?P<speed>{_NUMBER}))
     (?(time)\s*["}}”])\s*+;?\s*+(?:\#.*)?""",
     re.VERBOSE | re.IGNORECASE | re.ASCII,
 )
@@ -41,7 +43,8 @@ def read(file: Content, settings: Settings) -> ParsedTrace:
     starts: defaultdict[str, dict[str, float]] = defaultdict(dict)
     orders: defaultdict[str, array[float]] = defaultdict(lambda: array("d"))
     first_lines: dict[str, int] = {}
-    fours: dict[str, int] = {}  # the first line of each node on which setdest has four numbers
+    nodes: dict[str, str] = {}  # by their spellings
+    first_four = 0  # the first line on which setdest has four numbers
     for line, text in lines_from(file, r".*[$\[]"):
         command = _COMMAND.fullmatch(text)
         if not command:
@@ -52,17 +55,24 @@ def read(file: Content, settings: Settings) -> ParsedTrace:
                 f"{quoted(text)} is not `set X_` or `setdest`. "
                 "antbp does not run Tcl: remove the line, or write its values out.",
             )
-        when, node, axis, value, numbers = command.groups()
-        node = str(int(node)) if node.isascii() and node.isdecimal() else node
+        when, name, axis, value, x, y, z, speed = command.groups()
         time = time_at(file, line, when or "0")
-        if first_lines.setdefault(node, line) == line:
+        if name not in nodes:
+            nodes[name] = str(int(name)) if name.isascii() and name.isdecimal() else name
+            first_lines.setdefault(nodes[name], line)
             check_count(file, line, len(first_lines))
-        if numbers:
-            *place, speed = numbers.split()
-            x, y, z = [*(number_at(file, line, cell) for cell in place), _NAN][:3]
-            orders[node].extend((time, x, y, z, number_at(file, line, speed, 0)))
-            if place[2:]:
-                fours.setdefault(node, line)
+        node = nodes[name]
+        if speed:
+            heading = [
+                time,
+                number_at(file, line, x),
+                number_at(file, line, y),
+                number_at(file, line, z) if z else _NAN,
+                number_at(file, line, speed, 0),
+            ]
+            orders[node].fromlist(heading)
+            if z and not first_four:
+                first_four = line
         elif not time:
             starts[node][axis.upper()] = number_at(file, line, value)
         elif axis not in "zZ" or settings.heights:
@@ -82,8 +92,8 @@ def read(file: Content, settings: Settings) -> ParsedTrace:
         table = np.array(orders.pop(node, ()), np.float64).reshape(-1, 5)
         first = (0, start["X"], start["Y"], start.get("Z", 0), _NAN)
         rows[node] = np.concatenate([[first], table[np.argsort(table[:, 0], kind="stable")]])
-    if fours and not any("Z" in start for start in starts.values()):
-        _drop_status(file, rows, min(fours.values()))
+    if first_four and not any("Z" in start for start in starts.values()):
+        _drop_status(file, rows, first_four)
     return as_sumo(file, settings, rows) or ParsedTrace(rows, to_waypoints=_follow)
 
 
@@ -102,21 +112,21 @@ def _drop_status(file: Content, rows: dict[str, Floats], line: int) -> None:
 def _follow(rows: Floats) -> Floats:
     """Waypoints as ns-2 has them: each order ends the move before it, and a speed of 0 stays."""
     (_, x, y, z, _), *orders = rows.tolist()
-    path = array("d", (0, x, y, z))
+    path = [0, x, y, z]
     since = arrival = 0.0
     to_x, to_y, to_z = x, y, z
     for time, a, b, c, speed in (*orders, (math.inf, 0, 0, 0, 0)):
         if arrival > since:
-            share = min((time - since) / (arrival - since), 1.0)
-            if share == 1:
+            share = (time - since) / (arrival - since)
+            if share >= 1:
                 x, y, z = to_x, to_y, to_z
             else:
                 x, y, z = x + (to_x - x) * share, y + (to_y - y) * share, z + (to_z - z) * share
-            path.extend((min(time, arrival), x, y, z))
+            path += time if time < arrival else arrival, x, y, z
         since = arrival = time
         if not speed:
             continue
-        path.extend((time, x, y, z))
+        path += time, x, y, z
         to_x, to_y, to_z = (
             x if math.isnan(a) else a,
             y if math.isnan(b) else b,
@@ -124,7 +134,7 @@ def _follow(rows: Floats) -> Floats:
         )
         if math.isnan(speed):
             x, y, z = to_x, to_y, to_z
-            path.extend((time, x, y, z))
+            path += time, x, y, z
         else:
             way = math.sqrt((to_x - x) ** 2 + (to_y - y) ** 2 + (to_z - z) ** 2)
             arrival = min(time + way / speed, 1e300)
