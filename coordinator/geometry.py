@@ -22,10 +22,10 @@ def reach_squared(reach: float) -> float:
 def within(first: Floats, second: Floats, reach: float) -> Flags:
     """Points have two coordinates, or a height too."""
     squares = np.square(first - second)
-    near: Flags = squares[..., 0] + squares[..., 1] + squares[..., 2:].sum(-1) <= reach_squared(
-        reach
-    )
-    return near
+    total: Floats = squares[..., 0] + squares[..., 1]
+    if squares.shape[-1] > 2:
+        total = total + squares[..., 2]
+    return total <= reach_squared(reach)
 
 
 def near_pairs(points: Floats, reach: float) -> Ints:

@@ -5,6 +5,7 @@ from typing import Any
 
 from antbp.diagnosis.findings import name_flows
 from antbp.explain.journeys import SHOWN
+from coordinator.errors import counted
 from coordinator.world.names import Names
 
 Story = Mapping[str, Any]
@@ -19,7 +20,7 @@ def in_words(told: Story, named: bool) -> Iterator[str]:
         yield "The run has no flows."
         return
     if not named and bad:
-        yield f"Of {_counted(count, 'flow')}, {name_flows(bad)} did badly."
+        yield f"Of {counted(count, 'flow')}, {name_flows(bad)} did badly."
     elif not named:
         yield "No flow did badly. This one was the slowest for its distance."
     labels = {int(node): label for node, label in told["labels"].items()}
@@ -61,7 +62,7 @@ class _Words:
 
     def _result(self) -> Iterable[str]:
         story = self._story
-        line = f"{story['delivered']:,} of {_counted(story['injected'], 'packet')} arrived"
+        line = f"{story['delivered']:,} of {counted(story['injected'], 'packet')} arrived"
         if story["delivered"]:
             line += f", in {story['latency']:.1f} slots and {story['hops']:.1f} hops on average"
         return [line]
@@ -70,7 +71,7 @@ class _Words:
         names = [self._names.label(node) for node in nodes]
         if len(names) > _NODES:
             names[_NODES // 2 : -_NODES // 2 + 1] = ["..."]
-        return f"{_counted(len(nodes) - 1, 'hop')}: {' > '.join(names)}"
+        return f"{counted(len(nodes) - 1, 'hop')}: {' > '.join(names)}"
 
     def _paths(self) -> Iterator[str]:
         story, paths = self._story, self._story["paths"] or []
@@ -78,7 +79,7 @@ class _Words:
             yield f"{path['packets'] / story['delivered']:>4.0%} took {self._path(path['nodes'])}"
         if rest := (story["path_count"] or 0) - len(paths):
             share = 1 - sum(path["packets"] for path in paths) / story["delivered"]
-            yield f"{share:>4.0%} took {_counted(rest, 'other path')}"
+            yield f"{share:>4.0%} took {counted(rest, 'other path')}"
 
     def _waits(self) -> Iterator[str]:
         if self._story["waits"] == []:
@@ -94,9 +95,9 @@ class _Words:
             line = f"packet {self._story['flow']}:{packet['seq']} "
             if packet.get("wait"):
                 where = self._names.describe(packet["node"])
-                yield f"{line}waited {packet['wait']:,} of its {_counted(packet['latency'], 'slot')} at node {where}"
+                yield f"{line}waited {packet['wait']:,} of its {counted(packet['latency'], 'slot')} at node {where}"
             else:
-                yield f"{line}took {_counted(packet['latency'], 'slot')} and {_counted(packet['hops'], 'hop')}"
+                yield f"{line}took {counted(packet['latency'], 'slot')} and {counted(packet['hops'], 'hop')}"
 
     def _busy_links(self) -> Iterator[str]:
         for use in self._story["busy_links"] or []:
@@ -123,13 +124,9 @@ class _Words:
             else:
                 yield f"{row['packets']:,} {row['fate']}{f' at{where}' if where else ''}"
         if rest := missing[SHOWN:]:
-            yield f"{sum(row['packets'] for row in rest):,} at {_counted(len(rest), 'other node')}"
-
-
-def _counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'s' * (count != 1)}"
+            yield f"{sum(row['packets'] for row in rest):,} at {counted(len(rest), 'other node')}"
 
 
 def _some(parts: Sequence[str]) -> str:
-    more = [_counted(len(parts) - _FLOWS, "other flow")] * (len(parts) > _FLOWS)
+    more = [counted(len(parts) - _FLOWS, "other flow")] * (len(parts) > _FLOWS)
     return ", ".join([*parts[:_FLOWS], *more])

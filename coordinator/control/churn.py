@@ -25,13 +25,12 @@ class Churn:
     def remove(self, members: Collection[Member]) -> tuple[list[Event], list[Event]]:
         """The leave events, and the later events that they make impossible."""
         clock, state = self._clock, self._clock.state
-        trace = clock.world.layout.trace
-        traced_nodes = trace.nodes if trace and trace.has_churn else ()  # or it would bring them in
         events = []
         for member in members:
             for node in member.incarnations:
                 self._joining.pop(node, None)
-                traced = node in traced_nodes and node not in state.removed
+                # One that a trace has yet to bring in must leave too.
+                traced = clock.world.layout.comes_and_goes(node) and node not in state.removed
                 if node in state.present or traced:
                     first = True if clock.slot == START else None
                     slot = max(clock.slot, 0)

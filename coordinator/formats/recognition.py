@@ -198,11 +198,12 @@ def recognise(file: Content, trace: bool) -> Format:
     found = next((form for form in (*_MARKED, *rest) if form.fits(file)), None)
     if found and (found.trace if trace else found.network):
         return found
-    raise _refusal(file, found, _TRACES if trace else _NETWORKS)
+    raise _refusal(file, found, trace)
 
 
-def _refusal(file: Content, found: Format | None, known: str) -> InputError:
+def _refusal(file: Content, found: Format | None, trace: bool) -> InputError:
     line, opening = file.opening
+    lack, known = ("no movements", _TRACES) if trace else ("no header", _NETWORKS)
     if found and found.name:
         key = "mobility.file" if found.trace else "topology.file"
         cure = found.cure or f"Name it as {key}."
@@ -215,5 +216,4 @@ def _refusal(file: Content, found: Format | None, known: str) -> InputError:
         keys = some(file.json) if file.keys else some(first_of(file.json))
         seen = f"has the keys {keys}" if keys else f"starts with {opening}"
         return file.error(None, f"this JSON {seen}, which is no format that antbp reads. {known}")
-    lack = "no header" if known == _NETWORKS else "no movements"
     return file.error(line, f"found {lack}: it starts with {opening}. {known}")

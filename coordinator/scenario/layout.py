@@ -21,6 +21,10 @@ class Layout:
     notes: tuple[str, ...] = ()  # what was read
     warnings: tuple[str, ...] = ()  # what was ignored or assumed, and can change a result
 
+    def comes_and_goes(self, node: int) -> bool:
+        """Whether a trace decides when this node is in the network."""
+        return self.trace is not None and self.trace.has_churn and node in self.trace.nodes
+
 
 def pair_of(a: int, b: int) -> Pair:
     return (a, b) if a < b else (b, a)

@@ -15,7 +15,7 @@ from coordinator.scenario.corrections import corrections_for_replay, stored_befo
 from coordinator.scenario.origin import Key, Origin
 from coordinator.scenario.schema import PRESETS, Scenario
 from coordinator.scenario.text import read_bytes, read_text
-from coordinator.scenario.toml_faults import BACKSLASHES, toml_fault
+from coordinator.scenario.toml_faults import BACKSLASHES, has_quoted_backslash, toml_fault
 from coordinator.scenario.validation import validate
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
@@ -81,7 +81,7 @@ def parse_value(text: str, name: str) -> Any:
             return text
         parsed = {}
     if list(parsed) != ["value"]:
-        cure = BACKSLASHES if re.match(r'[^"]*"[^"]*\\', text) else "Check its brackets and quotes."
+        cure = BACKSLASHES if has_quoted_backslash(text) else "Check its brackets and quotes."
         raise InputError(f"{name}: {quoted(text)} is not a TOML value. {cure}")
     return parsed["value"]
 

@@ -14,12 +14,10 @@ Stay = tuple[float, float]  # when a node comes, and when it is gone
 
 
 class Trace:
-    def __init__(
-        self, paths: Mapping[int, Floats], stays: Mapping[int, Sequence[Stay]] | None = None
-    ) -> None:
+    def __init__(self, paths: Mapping[int, Floats], stays: Mapping[int, Sequence[Stay]]) -> None:
         """Each path is rows of (time, x, y) or (time, x, y, z), in order of time.
 
-        Without `stays`, every node is there throughout.
+        With no `stays`, every node is there throughout.
         """
         self.nodes: Ints = np.array(sorted(paths), np.int64)
         self.waypoints = np.concatenate([paths[node] for node in sorted(paths)])
@@ -32,7 +30,7 @@ class Trace:
         self._keys = np.repeat(self._bases, lengths) + ranks
         moved = (np.diff(self._points, axis=0) != 0).any(axis=1) & (self._times[1:] != BEFORE)
         self.moves = bool(moved.any())
-        rows = [(node, *stay) for node in sorted(stays or ()) for stay in (stays or {})[node]]
+        rows = [(node, *stay) for node in sorted(stays) for stay in stays[node]]
         owners, self._comes, self._goes = np.array(rows, np.float64).reshape(-1, 3).T
         self._owners = owners.astype(np.int64)
         turns = np.concatenate([self._comes[self._comes > 0], self._goes[self._goes < math.inf]])

@@ -202,6 +202,10 @@ class Mobility(Table):
         self._at_most_one("at", "every")
         return self
 
+    def time_of(self, slot: int) -> float:
+        """In the seconds of the trace."""
+        return self.start + max(slot, 0) * self.slot_seconds
+
 
 # For each action, the keys that it needs and those that it may also have.
 ACTIONS = {

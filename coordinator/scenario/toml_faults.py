@@ -16,6 +16,10 @@ _NETWORK = r"<[?!\w]|(?:strict\s+)?(?:di)?graph\b[^=\n]*[\[{]|\$n|Table:|[\w ]+[
 _NETWORK_KEYS = r'\s*(?:\[|\{[\s\S]*?"(?:nodes|links|edges|vis|features|topology)"\s*:\s*\[\s*\{)'
 
 
+def has_quoted_backslash(text: str) -> bool:
+    return bool(re.match(r'[^"]*"[^"]*\\', text))
+
+
 def toml_fault(name: str, text: str, error: ValueError) -> InputError:
     problem, _, place = str(error).partition(" (at ")
     lines = text.split("\n")
@@ -39,9 +43,7 @@ def toml_fault(name: str, text: str, error: ValueError) -> InputError:
         return InputError(
             f"{name}: this is YAML: it starts with {quoted(first)}. {_CONVERT.format('yaml', 'safe_load')}"
         )
-    if re.match(r'[^"]*"[^"]*\\', line) and re.search(
-        r"hex|escape|Unterminated|character", problem
-    ):
+    if has_quoted_backslash(line) and re.search(r"hex|escape|Unterminated|character", problem):
         return InputError(f"{name}, {place}: {line[:200]} has backslashes. {BACKSLASHES}")
     return InputError(
         f"{name}{', ' if place else ''}{place}: {problem[:200]}{f', in {quoted(line)}' if line else ''}. "

@@ -84,12 +84,8 @@ def _trace(scenario: Scenario, trace: Trace) -> Iterator[str]:
             f"{(first - mobility.start) / mobility.slot_seconds:,.0f}. "
             f"To begin there, add --set mobility.start={first:.12g}."
         )
-    if (
-        trace.has_churn
-        and 0
-        < (last := (trace.end - mobility.start) / mobility.slot_seconds)
-        < 0.9 * scenario.slots
-    ):
+    last = (trace.end - mobility.start) / mobility.slot_seconds
+    if trace.has_churn and 0 < last < 0.9 * scenario.slots:
         yield (
             f"{mobility.file} ends at slot {last:,.0f}, and any nodes that it has then stay where they are. "
             "Lower slots, or mobility.slot_seconds."
@@ -101,7 +97,7 @@ def _strangers(scenario: Scenario, trace: Trace, flows: Sequence[Flow]) -> Itera
         return  # a node that an event places is there for good
 
     def time(slot: int) -> float:
-        return scenario.mobility.start + min(slot, scenario.slots) * scenario.mobility.slot_seconds
+        return scenario.mobility.time_of(min(slot, scenario.slots))
 
     idle = [
         number

@@ -63,7 +63,7 @@ class PendingChanges:
     def _leave(self, event: Event) -> None:
         assert event.node is not None
         node = self._names.resolve(event.node)
-        if self._traced(node) and node not in self.removed:
+        if self._layout.comes_and_goes(node) and node not in self.removed:
             self.removed.add(node)
             if node not in self.nodes:  # so the trace does not bring it in later
                 return
@@ -82,7 +82,7 @@ class PendingChanges:
             raise ImpossibleEvent(
                 f"node {node} is in the network at slot {event.slot}. Use a new id."
             )
-        if self._player and self._traced(node):
+        if self._player and self._layout.comes_and_goes(node):
             absent = not event.position and node not in self._player.present(event.slot)
             if absent and node not in self.removed:
                 raise ImpossibleEvent(
@@ -117,10 +117,6 @@ class PendingChanges:
             self.placed.add(node)
             place[:2] = event.position
         return place
-
-    def _traced(self, node: int) -> bool:
-        trace = self._layout.trace
-        return trace is not None and trace.has_churn and node in trace.nodes
 
     def _move(self, event: Event) -> None:
         node = self._present(event.node, event)
@@ -164,9 +160,10 @@ class PendingChanges:
         assert name is not None
         node = self._names.resolve(name)
         if node not in self.nodes:
+            trace = "the trace, and " * self._layout.comes_and_goes(node)
             raise ImpossibleEvent(
                 f"node {node} is not in the network at slot {event.slot}. "
-                f"Check the slot against {'the trace, and ' * self._traced(node)}its leave and join events."
+                f"Check the slot against {trace}its leave and join events."
             )
         return node
 

@@ -11,17 +11,14 @@ from coordinator.scenario.schema import Scenario
 
 class TracePlayer:
     def __init__(self, scenario: Scenario, trace: Trace) -> None:
-        self._trace = trace
-        self._start, self._step = scenario.mobility.start, scenario.mobility.slot_seconds
-        slots = max(trace.end - self._start, 0) / self._step
+        mobility = scenario.mobility
+        self._trace, self._time_of = trace, mobility.time_of
+        slots = max(trace.end - mobility.start, 0) / mobility.slot_seconds
         self.end = int(min(slots, scenario.slots)) + 3  # a slot by which all have stopped
-        self.fullest = trace.fullest(self._start, self._step, scenario.slots)
-
-    def time(self, slot: int) -> float:
-        return self._start + max(slot, 0) * self._step
+        self.fullest = trace.fullest(mobility.start, mobility.slot_seconds, scenario.slots)
 
     def present(self, slot: int) -> Ints:
-        return self._trace.present(self.time(slot))
+        return self._trace.present(self._time_of(slot))
 
     def turnover(self, nodes: Ints, taken_over: Collection[int], slot: int) -> tuple[Ints, Ints]:
         """The nodes that are due to join these, and to leave them. Events rule the `taken_over`."""
@@ -32,7 +29,7 @@ class TracePlayer:
         return free[due & ~here], free[here & ~due]
 
     def places(self, nodes: Ints, slot: int) -> Floats:
-        return self._trace.at(self.time(slot))[np.searchsorted(self._trace.nodes, nodes)]
+        return self._trace.at(self._time_of(slot))[np.searchsorted(self._trace.nodes, nodes)]
 
     def moved(self, nodes: Ints, positions: Floats, placed: Collection[int], slot: int) -> Floats:
         """A node that an event has placed stays there."""

@@ -37,11 +37,7 @@ def read(file: Content, settings: Settings) -> ParsedNetwork:
     # The first field that tells all nodes apart names them. Failing that, their places number them.
     columns = zip(*(names for _, names, _ in nodes), strict=True)
     chosen = next(
-        (
-            c
-            for c in columns
-            if len({*map(str, c)}) == len(c) and not {None, ""} & {*filter(_simple, c)}
-        ),
+        (c for c in columns if len({*map(str, c)}) == len(c) and None not in c and "" not in c),
         None,
     )
     if chosen is None:
@@ -55,10 +51,6 @@ def read(file: Content, settings: Settings) -> ParsedNetwork:
         )
     parsed.links = None
     return parsed
-
-
-def _simple(value: object) -> bool:
-    return not isinstance(value, list | dict)
 
 
 def _axes(file: Content) -> tuple[str, str, str]:

@@ -18,9 +18,7 @@ _TELLING = re.compile(
 class Attributes:
     def __init__(self) -> None:
         self.written: dict[str, str] = {}  # by `field_name`
-        self.greatest: dict[
-            str, float
-        ] = {}  # of those that hold quantities; 0 if not plain numbers
+        self.greatest: dict[str, float] = {}  # of quantities; 0 if they are not plain numbers
         self.filled: set[str] = set()
 
     def fields(self, attributes: Mapping[str, object], depth: int = 2) -> Fields:

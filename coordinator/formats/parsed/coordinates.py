@@ -7,6 +7,7 @@ import numpy as np
 
 from coordinator.arrays import Floats
 from coordinator.errors import counted
+from coordinator.formats.syntax.content import COORDINATES
 from coordinator.formats.syntax.document import Document, Place
 from coordinator.formats.syntax.json_text import Fields
 from coordinator.formats.syntax.numbers import bounded, degrees
@@ -14,7 +15,6 @@ from coordinator.scenario import limits
 
 EARTH = 6_371_000.0  # its radius in metres
 HEIGHTS = ("z", "altitude", "alt", "elevation")
-LONGITUDES, LATITUDES = ("longitude", "lon", "lng", "long"), ("latitude", "lat")
 
 _REGION = 3  # points, from which a patch of several degrees is not likely to be chance
 _DISTORTION = 1.05  # of east-west distances, between a network's southern and northern edges
@@ -43,7 +43,7 @@ def point_in(document: Document, place: Place, fields: Fields) -> Point | None:
     x, y, z = (number(names, limits.COORDINATE) for names in (("x",), ("y",), HEIGHTS))
     if not math.isnan(x + y):
         return Point(x, y, z, False)
-    x, y = number(LONGITUDES, 360, "EW"), number(LATITUDES, 90, "NS")
+    x, y = number(COORDINATES["longitude"], 360, "EW"), number(COORDINATES["latitude"], 90, "NS")
     return None if math.isnan(x + y) else Point(x, y, z, True)
 
 

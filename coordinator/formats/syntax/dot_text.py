@@ -37,9 +37,8 @@ def parse_dot(document: Document) -> DotGraph:
         if depth > _NESTING:
             line = document.text.count("\n", 0, token.start()) + 1
             raise document.error(line, f"it is nested too deeply. Keep to {_NESTING} levels.")
-        if (
-            depth > _SHALLOW
-        ):  # it takes half as long again, but without it each level doubles the time
+        if depth > _SHALLOW:
+            # It takes half as long again, but without it each level doubles the time.
             pyparsing.ParserElement.enable_packrat()
     try:
         graphs = GraphParser.parser.parse_string(document.text, parse_all=True)

@@ -19,7 +19,7 @@ from antbp.network.inspection import describe
 from coordinator.errors import InputError
 from coordinator.scenario.loading import load_scenario
 from coordinator.world.world import World
-from tests.coordinator.formats.reading import read
+from tests.coordinator.formats.reading import typed
 from tests.support import DATA, ROOT, cli, in_memory, spoil
 from tests.unreliable import assert_sound
 
@@ -76,8 +76,7 @@ TYPED = {
 
 
 def world_from(name, content, **settings):
-    Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
-    return read(name, **{"topology.range": 280, **settings})
+    return typed(content, name, **{"topology.range": 280, **settings})
 
 
 def facts(world):
