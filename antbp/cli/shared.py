@@ -11,7 +11,10 @@ from typer import Argument, Option
 from coordinator.errors import printable
 
 ScenarioName = Annotated[
-    str, Argument(help="A TOML file, or a preset: default, published, mobility or small.")
+    str,
+    Argument(
+        help="A TOML file, or a preset: default, published, mobility, published-mobility or small."
+    ),
 ]
 Settings = Annotated[
     list[str] | None,

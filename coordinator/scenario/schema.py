@@ -332,5 +332,11 @@ PRESETS: dict[str, dict[str, Any]] = {
         "mobility": {"nodes": 60},
         "routing": {"update_every": 600},
     },
+    "published-mobility": {
+        "slots": 2000,
+        "traffic": {"flow_count": [30, 49], "streaming_load": 0.5, "bursty_share": 0},
+        "mobility": {"nodes": 60},
+        "routing": {"update_every": 600, "ageing": 1.002, "commodity_choice": "backlogged"},
+    },
     "small": {"slots": 200, "topology": {"nodes": 12}, "routing": {"virtual_steps": 200}},
 }
