@@ -1,8 +1,10 @@
 """The ways in which an agent fails, each with words for the user."""
 
+import traceback
 from pathlib import Path
 
 RAN_OUT = "memory ran out. Lower the nodes, the flows, their rates or the slots."
+_OURS = tuple(str(Path(__file__).parents[1] / name) for name in ("node_agent", "antbp/compiled"))
 
 
 class BrokerError(Exception):
@@ -18,3 +20,28 @@ class LogError(Exception):
         super().__init__(
             f"cannot write {path}: {error.strerror}. Make room there, or run with --logs none"
         )
+
+
+def place_of_fault(scheme: type, node: int, time: str) -> str:
+    ours = scheme.__module__.startswith("node_agent.schemes.")
+    return f"node {node}, {time}" + ("" if ours else f", class {scheme.__name__}")
+
+
+def fault_in_words(error: BaseException) -> str:
+    if isinstance(error, MemoryError):
+        return RAN_OUT
+    if isinstance(error, SchemeError | LogError):
+        return str(error)
+    return f"the scheme raised an exception\n{user_traceback(error)}"
+
+
+def user_traceback(error: BaseException) -> str:
+    """The traceback less our own frames, unless it has no others."""
+    frames = traceback.extract_tb(error.__traceback__)
+    theirs = [
+        f for f in frames if not f.filename.startswith(_OURS) and "importlib" not in f.filename
+    ]
+    if not theirs and isinstance(error, ImportError | SyntaxError):
+        return "".join(traceback.format_exception_only(error)).rstrip()
+    lines = traceback.format_list(theirs or frames) + traceback.format_exception_only(error)
+    return "Traceback (most recent call last):\n" + "".join(lines).rstrip()

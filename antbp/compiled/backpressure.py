@@ -4,9 +4,25 @@ from typing import NamedTuple
 
 import numpy as np
 
+from antbp.compiled.calls import call
 from antbp.compiled.graph import Graph, schedule
 from antbp.compiled.kernel import kernel
-from antbp.compiled.pool import COST, HOPS, NO_ANT, Pool, create, deliver, pop, push
+from antbp.compiled.pool import (
+    COLUMN,
+    COST,
+    FLOW,
+    HEAD,
+    HOPS,
+    LENGTH,
+    NO_ANT,
+    QUEUED_AT,
+    Pool,
+    Table,
+    create,
+    deliver,
+    pop,
+    push,
+)
 from coordinator.arrays import Flags, Floats, Ints
 from coordinator.world.channel import Rates
 
@@ -17,19 +33,30 @@ class Backlog(NamedTuple):
     heights: Floats  # W + B
     active: Ints  # by node: the columns with a backlog, in no order
     actives: Ints  # how many
+    levels: Floats  # for a rule of pressure: the backlogs that nodes have announced
+    joined: Ints  # for a rule of backlog: the sum of the slots at which the packets came
 
 
-class Rules(NamedTuple):
+class Setup(NamedTuple):
     ageing: float
     all_compete: bool
     keep: float  # 1 − evaporation
     real: bool
+    bias: float = 1.0  # 0 leaves the distances out of the heights
+    share: bool = False
+    # For `call`: a user's rules, or 0 for those that are not overridden.
+    backlog_rule: int = 0
+    pressure_rule: int = 0
+    values: int = 0
 
 
-def new_backlog(distances: Floats) -> Backlog:
-    shape = distances.shape
+def new_backlog(distances: Floats, setup: Setup) -> Backlog:
+    shape = nodes, _ = distances.shape
     counts, active = np.zeros(shape, np.int64), np.zeros(shape, np.int64)
-    return Backlog(counts, np.zeros(shape), distances.copy(), active, np.zeros(shape[0], np.int64))
+    levels = np.zeros(shape if setup.pressure_rule else (nodes, 0))
+    joined = np.zeros(shape if setup.backlog_rule else (nodes, 0), np.int64)
+    heights, actives = setup.bias * distances, np.zeros(nodes, np.int64)
+    return Backlog(counts, np.zeros(shape), heights, active, actives, levels, joined)
 
 
 @kernel
@@ -83,72 +110,188 @@ def _weigh(
 
 
 @kernel
+def _rank(
+    graph: Graph,
+    backlog: Backlog,
+    distances: Floats,
+    setup: Setup,
+    rates: Rates,
+    now: int,
+    arcs: Ints,
+    count: int,
+    utility: Floats,
+    served: Ints,
+) -> int:
+    """Equation M21, or a rule's pressure: keep those of some arcs that have a positive utility.
+
+    Row i of `served` gets the columns that the last such arc of node i serves, in order.
+    """
+    counts, _, heights, active, actives, levels, _ = backlog
+    senders, receivers, links, lengths = graph.senders, graph.receivers, graph.links, graph.lengths
+    pressures, columns = np.empty(counts.shape[1]), np.empty(counts.shape[1], np.int64)
+    kept, rule, values = 0, setup.pressure_rule, setup.values
+    for at in range(count):
+        arc = arcs[at]
+        i, j, rate, found = senders[arc], receivers[arc], rates[links[arc]], 0
+        if not rate:
+            continue
+        for k in range(actives[i]):
+            c = active[i, k]
+            pressure = heights[i, c] - heights[j, c]
+            if rule and not np.isnan(pressure):
+                shown = levels[i, c], levels[j, c], distances[i, c], distances[j, c]
+                pressure = call(rule, values, i, now, *shown, lengths[arc], rate)
+            pressures[found], columns[found] = pressure, c
+            found += pressure > 0
+        total, left = 0.0, rate
+        for place in range(found):
+            best = place
+            for k in range(place + 1, found):
+                tied = (pressures[k] == pressures[best]) & (columns[k] < columns[best])
+                best = k if (pressures[k] > pressures[best]) | tied else best
+            pressure, c = pressures[best], columns[best]
+            pressures[best], columns[best], served[i, place] = pressures[place], columns[place], c
+            share = min(counts[i, c], left) if setup.share else left
+            total, left = total + share * pressure, left - share
+            served[i, place + 1] = -1
+            if not left:
+                break
+        arcs[kept], utility[arc] = arc, total
+        kept += found > 0
+    return kept
+
+
+@kernel
+def _measure(
+    backlog: Backlog, distances: Floats, setup: Setup, packets: Table, queues: Ints, now: int
+) -> None:
+    """The heights take this round's W, or a rule's backlog, so W itself can age at once."""
+    counts, weights, heights, active, actives, levels, joined = backlog
+    for i in range(len(counts)):
+        for k in range(actives[i]):
+            c = active[i, k]
+            level, count = weights[i, c], counts[i, c]
+            if setup.backlog_rule and not np.isnan(distances[i, c]):
+                head = packets[queues[i * counts.shape[1] + c, HEAD], QUEUED_AT]
+                shown = count, now - head, count * now - joined[i, c], level, 0, 0
+                level = call(setup.backlog_rule, setup.values, i, now, *shown)
+            if setup.pressure_rule:
+                levels[i, c] = level
+            heights[i, c] = level + setup.bias * distances[i, c]
+            weights[i, c] *= setup.ageing
+
+
+@kernel
+def store(backlog: Backlog, packets: Table, undecided: Ints, queues: Ints) -> None:
+    """Move real packets from a queue at each node to those of their destinations."""
+    width = backlog.counts.shape[1]
+    for i in range(len(undecided)):
+        while undecided[i, LENGTH]:
+            c, count = packets[undecided[i, HEAD], COLUMN], 0
+            flow = packets[undecided[i, HEAD], FLOW]
+            while undecided[i, LENGTH] and packets[undecided[i, HEAD], FLOW] == flow:
+                push(packets, queues, i * width + c, pop(packets, undecided, i))
+                count += 1
+            add(backlog, i, c, count)  # a flow's at once, since each sum is rounded
+
+
+@kernel
 def run_backpressure(
     graph: Graph,
     backlog: Backlog,
     distances: Floats,
-    rules: Rules,
+    setup: Setup,
+    crossed: Floats,
+    pool: Pool,
+    queues: Ints,
+    receipts: Ints,
     rates: Rates,
     arrivals: Ints,
     failed: Flags,
     first: int,
-    crossed: Floats,
-    pool: Pool,
-    queues: Ints,
 ) -> None:
-    """Some rounds of equations M7 and M8. On counts it keeps M9 in `crossed`, by arc and column."""
-    counts, weights, heights, active, actives = backlog
+    """Some rounds of equations M7 and M8. On counts it keeps M9 in `crossed`, by arc and column.
+
+    `receipts` is empty, or under pacing marks the flows that each node has carried.
+    """
+    counts, weights, heights, active, actives, levels, joined = backlog
     packets, counters, width = pool.packets, pool.counters, counts.shape[1]
     arcs, choice = np.empty(len(graph.links), np.int64), np.empty(len(graph.links), np.int64)
-    utility = np.empty(len(arcs))
+    utility, ranks = np.empty(len(arcs)), setup.share or setup.pressure_rule != 0
     best, taken = np.full(len(counts), -1), np.empty(len(counts), np.int64)
+    served = np.empty((len(counts), width + 1 if ranks else 2), np.int64)
     for t in range(len(rates)):
+        now = first + t
         for flow in range(arrivals.shape[1]):
             if arrivals[t, flow]:
                 i, c = graph.sources[flow], graph.columns[flow]
                 add(backlog, i, c, arrivals[t, flow])
-                for _ in range(arrivals[t, flow] if rules.real else 0):
-                    packet = create(packets, counters, flow, pool.seqs[flow], c, first + t, NO_ANT)
+                if setup.backlog_rule:
+                    joined[i, c] += arrivals[t, flow] * now
+                for _ in range(arrivals[t, flow] if setup.real else 0):
+                    packet = create(packets, counters, flow, pool.seqs[flow], c, now, NO_ANT)
                     push(packets, queues, i * width + c, packet)
                     pool.seqs[flow] += 1
                     pool.held[i] += 1
 
-        # The heights hold this round's W, so W itself can age at once.
-        for i in range(len(counts)):
-            for k in range(actives[i]):
-                c = active[i, k]
-                heights[i, c] = weights[i, c] + distances[i, c]
-                weights[i, c] *= rules.ageing
-        count = _weigh(graph, backlog, rates[t], rules.all_compete, arcs, utility, choice)
-        if rules.keep != 1:
-            crossed *= rules.keep
+        _measure(backlog, distances, setup, packets, queues, now)
+        if ranks:
+            count = 0
+            for arc in range(len(arcs)):
+                arcs[count] = arc
+                count += actives[graph.senders[arc]] > 0
+            count = _rank(
+                graph, backlog, distances, setup, rates[t], now, arcs, count, utility, served
+            )
+        else:
+            count = _weigh(graph, backlog, rates[t], setup.all_compete, arcs, utility, choice)
+        count = schedule(graph, arcs, count, utility, best, taken)
+        if ranks:  # again, now that no node has a second arc
+            _rank(graph, backlog, distances, setup, rates[t], now, taken, count, utility, served)
+        if setup.keep != 1:
+            crossed *= setup.keep
 
-        for arc in taken[: schedule(graph, arcs, count, utility, best, taken)]:
+        for arc in taken[:count]:
             if len(failed) and failed[t, graph.links[arc]]:
                 continue
-            i, j, c = graph.senders[arc], graph.receivers[arc], choice[arc]
-            moved = min(counts[i, c], rates[t, graph.links[arc]])
-            left = counts[i, c] - moved
-            weights[i, c] = left if rules.ageing == 1 else weights[i, c] * left / counts[i, c]
-            counts[i, c] = left
-            if not left:
-                heights[i, c] = distances[i, c]
-                actives[i] -= 1
-                for k in range(actives[i]):
-                    if active[i, k] == c:
-                        active[i, k] = active[i, actives[i]]
-            if j != graph.sinks[c]:
-                add(backlog, j, c, moved)
-            if not rules.real:
-                crossed[arc, c] += moved
-                continue
-            counters[COST] += int(distances[j, c] - distances[i, c]) * moved
-            pool.held[i] -= moved
-            for _ in range(moved):
-                packet = pop(packets, queues, i * width + c)
-                packets[packet, HOPS] += 1
-                if j == graph.sinks[c]:
-                    deliver(packets, pool.deliveries, counters, packet, first + t)
-                else:
+            i, j, room = graph.senders[arc], graph.receivers[arc], rates[t, graph.links[arc]]
+            if not ranks:
+                served[i, 0], served[i, 1] = choice[arc], -1
+            for place in range(served.shape[1]):
+                c = served[i, place]
+                if c < 0:
+                    break
+                moved = min(counts[i, c], room)
+                left, room = counts[i, c] - moved, room - moved
+                weights[i, c] = left if setup.ageing == 1 else weights[i, c] * left / counts[i, c]
+                counts[i, c] = left
+                if not left:
+                    heights[i, c] = setup.bias * distances[i, c]
+                    if setup.pressure_rule:
+                        levels[i, c] = 0
+                    actives[i] -= 1
+                    for k in range(actives[i]):
+                        if active[i, k] == c:
+                            active[i, k] = active[i, actives[i]]
+                if j != graph.sinks[c]:
+                    add(backlog, j, c, moved)
+                if not setup.real:
+                    crossed[arc, c] += moved
+                    continue
+                counters[COST] += int(distances[j, c] - distances[i, c]) * moved
+                pool.held[i] -= moved
+                for _ in range(moved):
+                    packet = pop(packets, queues, i * width + c)
+                    packets[packet, HOPS] += 1
+                    if setup.backlog_rule:
+                        joined[i, c] -= packets[packet, QUEUED_AT]
+                        joined[j, c] += now  # a sink's is never read
+                        packets[packet, QUEUED_AT] = now
+                    if j == graph.sinks[c]:
+                        deliver(packets, pool.deliveries, counters, packet, now)
+                        continue
                     push(packets, queues, j * width + c, packet)
                     pool.held[j] += 1
+                    if len(receipts):
+                        flow = packets[packet, FLOW]
+                        receipts[j, flow] = max(receipts[j, flow], 0)

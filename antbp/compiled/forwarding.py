@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from antbp.compiled.calls import call
 from antbp.compiled.graph import Graph, schedule
 from antbp.compiled.kernel import kernel
 from antbp.compiled.pool import (
@@ -26,13 +27,14 @@ from antbp.compiled.pool import (
     create,
     deliver,
     pop,
+    prepend,
     push,
 )
 from coordinator.arrays import Flags, Floats, Ints
 from coordinator.world.channel import Rates
 
 # The weight of a neighbour.
-PHEROMONE, BIASED, NET, POWER_LAW = range(4)
+PHEROMONE, BIASED, NET, POWER_LAW, SHORTEST, RULED = range(6)
 
 
 class Queues(NamedTuple):
@@ -41,7 +43,7 @@ class Queues(NamedTuple):
     arcs: Ints
 
 
-class Rules(NamedTuple):
+class Setup(NamedTuple):
     weight: int
     ants: bool  # every arrival is an ant
     relay: bool  # ants deposit on arrival; among data, they are probes
@@ -53,6 +55,11 @@ class Rules(NamedTuple):
     draw_key: np.uint64
     ant_key: np.uint64
     max_wait: int = 0  # slots of its first packet's wait that add to a queue's length
+    greedy: bool = False  # take the greatest weight, and wait if that is 0
+    # For `call`: a user's rules, or 0 for those that are not overridden.
+    weight_rule: int = 0
+    utility_rule: int = 0
+    values: int = 0
 
 
 @kernel
@@ -70,10 +77,10 @@ def _fraction(key: Any) -> float:
 
 @kernel
 def admit(
-    graph: Graph, pool: Pool, queues: Queues, rules: Rules, arrivals: Ints, first: int
+    graph: Graph, pool: Pool, queues: Queues, setup: Setup, arrivals: Ints, first: int
 ) -> None:
     packets, counters, undecided = pool.packets, pool.counters, queues.undecided
-    trail = NO_TRAIL if rules.ants else NO_ANT
+    trail = NO_TRAIL if setup.ants else NO_ANT
     for t in range(len(arrivals)):
         for flow in range(arrivals.shape[1]):
             node, column, count = graph.sources[flow], graph.columns[flow], arrivals[t, flow]
@@ -84,11 +91,11 @@ def admit(
                     node,
                     create(packets, counters, flow, seq, column, first + t, trail),
                 )
-                if rules.relay and not rules.ants and seq % 100 == 99:
+                if setup.relay and not setup.ants and seq % 100 == 99:
                     probe = create(packets, counters, flow, seq, column, first + t, NO_TRAIL)
                     push(packets, undecided, node, probe)
             pool.seqs[flow] += count
-            pool.held[node] += 0 if rules.ants else count
+            pool.held[node] += 0 if setup.ants else count
 
 
 @kernel
@@ -130,15 +137,23 @@ def _route(
     queues: Queues,
     pheromones: Floats,
     distances: Floats,
-    rules: Rules,
+    setup: Setup,
     announced: Floats,
+    weights: Floats,
     totals: Floats,
+    waiting: Flags,
     now: int,
 ) -> None:
-    """Equation M11, with the pheromones as weights or with M13, M14 or M15."""
+    """Equation M11, with the pheromones as weights, with M13, M14 or M15, or with a rule's.
+
+    `waiting` says which nodes have parked a packet that is to be tried again in each slot.
+    """
     packets, starts, (parked, undecided, arcs) = pool.packets, graph.starts, queues
     for i in range(len(undecided)):
-        start, degree, weighed = starts[i], starts[i + 1] - starts[i], -1
+        start, degree, weighed, hop = starts[i], starts[i + 1] - starts[i], -1, 0
+        if waiting[i]:
+            prepend(packets, parked, undecided, i)
+            waiting[i] = False
         while undecided[i, LENGTH]:
             packet = pop(packets, undecided, i)
             c, ant = packets[packet, COLUMN], packets[packet, TRAIL] != NO_ANT
@@ -148,28 +163,53 @@ def _route(
             if c != weighed and len(announced):
                 weighed = c
                 _downhill(
-                    graph, pheromones, announced, i, c, distances[i, c], rules.epsilon, totals
+                    graph, pheromones, announced, i, c, distances[i, c], setup.epsilon, totals
                 )
+            elif setup.weight >= SHORTEST:
+                # For the same destination again, only the queue that the last packet joined differs.
+                first, stop = (0, degree) if c != weighed else (hop, hop + 1)
+                for arc in range(start + first, start + stop):
+                    there, length = distances[graph.receivers[arc], c], graph.lengths[arc]
+                    there = np.inf if np.isnan(there) else there
+                    weight = pheromones[arc, c] if pheromones.shape[1] else 1.0
+                    if setup.weight == SHORTEST:
+                        weight = 1 / (1 + length + there)
+                    elif setup.weight_rule:
+                        shown = weight, distances[i, c], there, length, arcs[arc, LENGTH], 0
+                        weight = call(setup.weight_rule, setup.values, i, now, *shown)
+                    weights[arc - start] = weight
+                weighed, total = c, 0.0
+                for k in range(degree):
+                    total += weights[k]
+                    totals[k] = total
             elif c != weighed:
                 weighed, total = c, 0.0
                 for arc in range(start, start + degree):
                     weight = pheromones[arc, c]
-                    if rules.weight == BIASED:
+                    if setup.weight == BIASED:
                         weight = max(
                             weight + distances[i, c] - distances[graph.receivers[arc], c], 0.0
                         )
-                    elif rules.weight == NET:
+                    elif setup.weight == NET:
                         weight = max(weight - pheromones[graph.reverse[arc], c], 0.0)
-                    elif rules.weight == POWER_LAW:
+                    elif setup.weight == POWER_LAW:
                         weight = (
-                            weight**rules.alpha * (1 / max(graph.lengths[arc], 1)) ** rules.beta
+                            weight**setup.alpha * (1 / max(graph.lengths[arc], 1)) ** setup.beta
                         )
                     total += weight
                     totals[arc - start] = total
-            key = fold(rules.ant_key if ant else rules.draw_key, packets[packet, FLOW])
+            key = fold(setup.ant_key if ant else setup.draw_key, packets[packet, FLOW])
             key = fold(fold(key, packets[packet, SEQ]), packets[packet, ROUTED])
-            explores = ant and not rules.ants and _fraction(fold(key, 1)) < 0.1
-            if explores or not totals[degree - 1] > 0:
+            explores = ant and not setup.ants and _fraction(fold(key, 1)) < 0.1
+            if setup.greedy:
+                hop = 0
+                for k in range(1, degree):
+                    hop = k if weights[k] > weights[hop] else hop
+                if not weights[hop]:
+                    push(packets, parked, i, packet)
+                    waiting[i] = True
+                    continue
+            elif explores or not totals[degree - 1] > 0:
                 hop = int(_fraction(key) * degree)
             else:
                 hop, mark = 0, _fraction(key) * totals[degree - 1]
@@ -213,7 +253,7 @@ def run_forwarding(
     queues: Queues,
     pheromones: Floats,
     distances: Floats,
-    rules: Rules,
+    setup: Setup,
     announced: Floats,
     rates: Rates,
     arrivals: Ints,
@@ -235,23 +275,31 @@ def run_forwarding(
     )
     links, flat = graph.links, pheromones.reshape(-1)
     arcs, visits = np.empty(len(links), np.int64), np.full(len(links), -1)
-    utility, totals = np.empty(len(links)), np.empty(len(links))
+    utility, weights, totals = np.empty(len(links)), np.empty(len(links)), np.empty(len(links))
+    waiting = np.full(len(held), setup.greedy)
     best, taken = np.full(len(held), -1), np.empty(len(held), np.int64)
-    arrived_ants = np.empty(len(packets) if rules.relay else 0, np.int64)
+    arrived_ants = np.empty(len(packets) if setup.relay else 0, np.int64)
     for t in range(len(rates)):
-        if rules.relay and counters[STEPS] + counters[PACKETS] + 2 * arrivals[t].sum() > len(steps):
+        if setup.relay and counters[STEPS] + counters[PACKETS] + 2 * arrivals[t].sum() > len(steps):
             return t
-        admit(graph, pool, queues, rules, arrivals[t : t + 1], first + t)
-        _route(graph, pool, queues, pheromones, distances, rules, announced, totals, first + t)
+        admit(graph, pool, queues, setup, arrivals[t : t + 1], first + t)
+        scratch = weights, totals, waiting
+        _route(graph, pool, queues, pheromones, distances, setup, announced, *scratch, first + t)
         count = 0
         for arc in range(len(links)):
             urgency = lines[arc, LENGTH]
-            if rules.max_wait and urgency:
-                urgency += min(first + t - packets[lines[arc, HEAD], QUEUED_AT], rules.max_wait)
-            worth = urgency * rates[t, links[arc]]
+            if setup.max_wait and urgency:
+                urgency += min(first + t - packets[lines[arc, HEAD], QUEUED_AT], setup.max_wait)
+            worth = float(urgency * rates[t, links[arc]])
+            if setup.utility_rule and worth:
+                wait = first + t - packets[lines[arc, HEAD], QUEUED_AT]
+                shown = urgency, wait, rates[t, links[arc]], 0, 0, 0
+                worth = call(
+                    setup.utility_rule, setup.values, graph.senders[arc], first + t, *shown
+                )
             arcs[count], utility[arc] = arc, worth
             count += worth > 0
-        if rules.evaporates:
+        if setup.evaporates:
             for k in range(len(flat)):
                 flat[k] *= 0.998
 
@@ -259,7 +307,7 @@ def run_forwarding(
         for arc in taken[: schedule(graph, arcs, count, utility, best, taken)]:
             if len(failed) and failed[t, links[arc]]:
                 for c in range(pheromones.shape[1]):
-                    pheromones[arc, c] *= rules.penalty
+                    pheromones[arc, c] *= setup.penalty
                 continue
             i, j = graph.senders[arc], graph.receivers[arc]
             for _ in range(min(lines[arc, LENGTH], rates[t, links[arc]])):
@@ -269,7 +317,7 @@ def run_forwarding(
                 held[i] -= real
                 if real and not np.isnan(distances[j, c] - distances[i, c]):
                     counters[COST] += int(distances[j, c] - distances[i, c])
-                elif not real and rules.relay:
+                elif not real and setup.relay:
                     steps[counters[STEPS], 0], steps[counters[STEPS], 1] = i, packets[packet, TRAIL]
                     packets[packet, TRAIL] = counters[STEPS]
                     counters[STEPS] += 1
@@ -280,7 +328,7 @@ def run_forwarding(
                     held[j] += real
                 elif real:
                     deliver(packets, pool.deliveries, counters, packet, first + t)
-                elif rules.relay:
+                elif setup.relay:
                     arrived_ants[arrived] = packet
                     arrived += 1
         if arrived:

@@ -16,33 +16,28 @@ from antbp.compiled.pool import (
     with_room,
 )
 from coordinator.arrays import Flags, Floats, Ints
-from coordinator.scenario.schema import Routing
 from coordinator.world.channel import Rates
 
 NO_FAILURES = np.zeros((0, 0), bool)
+_NO_RECEIPTS, _UNREPAIRED = np.zeros((0, 0), np.int64), np.empty((0, 0))
 
 
 class BackpressurePlane:
-    """Real packets, or with `real` false the counts of a virtual phase."""
+    """Real packets, or with `setup.real` false the counts of a virtual phase."""
 
     def __init__(
-        self, graph: Graph, distances: Floats, flows: int, routing: Routing, real: bool
+        self, graph: Graph, distances: Floats, flows: int, setup: backpressure.Setup
     ) -> None:
-        self.graph, self.distances = graph, distances
+        self.graph, self.distances, self.setup, real = graph, distances, setup, setup.real
         self.pool = new_pool(len(distances), flows)
-        self.backlog = backpressure.new_backlog(distances)
+        self.backlog = backpressure.new_backlog(distances, setup)
         self.crossed = np.zeros((0 if real else len(graph.links), distances.shape[1]))
         self._queues = new_queues(distances.size if real else 0)
-        everyone, keep = routing.commodity_choice == "all", 1.0 - routing.evaporation
-        self._rules = backpressure.Rules(float(routing.ageing), everyone, keep, real)
 
     def run(self, rates: Rates, arrivals: Ints, failed: Flags, first: int) -> None:
-        if self._rules.real:
+        if self.setup.real:
             self.pool = with_room(self.pool, int(arrivals.sum()))
-        state = self.graph, self.backlog, self.distances, self._rules
-        backpressure.run_backpressure(
-            *state, rates, arrivals, failed, first, self.crossed, self.pool, self._queues
-        )
+        backpressure.run_backpressure(*self._state(), _NO_RECEIPTS, rates, arrivals, failed, first)
 
     def all_queues(self) -> list[tuple[Ints, Ints]]:
         """Tables of queues, each with the node of every queue."""
@@ -51,27 +46,33 @@ class BackpressurePlane:
 
     def learn(self, distances: Floats) -> None:
         self.distances = distances
-        self.backlog.heights[:] = distances
+        self.backlog.heights[:] = self.setup.bias * distances
 
     def rewire(self, graph: Graph, left: Ints) -> None:
         self.graph = graph
         self.distances[left] = self.backlog.heights[left] = np.nan
         by_node = self._queues.reshape(*self.distances.shape, 3)
-        for table in (self.backlog.counts, self.backlog.weights, self.backlog.actives, by_node):
+        counts, weights, _, _, actives, levels, joined = self.backlog
+        for table in (counts, weights, actives, levels, joined, by_node):
             table[left] = 0
+
+    def _state(
+        self,
+    ) -> tuple[Graph, backpressure.Backlog, Floats, backpressure.Setup, Floats, Pool, Ints]:
+        held = self.crossed, self.pool, self._queues
+        return self.graph, self.backlog, self.distances, self.setup, *held
 
 
 class FifoPlane:
     def __init__(
-        self, graph: Graph, distances: Floats, flows: int, rules: forwarding.Rules
+        self, graph: Graph, distances: Floats, flows: int, setup: forwarding.Setup
     ) -> None:
-        self.graph, self.distances, self.rules = graph, distances, rules
+        self.graph, self.distances, self.setup = graph, distances, setup
         self.pool = new_pool(len(distances), flows)
         self.queues = forwarding.Queues(
             *map(new_queues, (len(distances), len(distances), len(graph.links)))
         )
-        self.announced: Floats = np.empty((0, 0))
-        self.pheromones: Floats = np.zeros((len(graph.links), distances.shape[1]))
+        self.pheromones: Floats = np.zeros((len(graph.links), 0))  # until it learns, if it does
 
     def run(self, rates: Rates, arrivals: Ints, failed: Flags, first: int) -> None:
         done = 0
@@ -79,12 +80,12 @@ class FifoPlane:
             self._make_room(arrivals[done:])
             state = self._state()
             done += forwarding.run_forwarding(
-                *state, rates[done:], arrivals[done:], failed[done:], first + done
+                *state, _UNREPAIRED, rates[done:], arrivals[done:], failed[done:], first + done
             )
 
     def pause(self, arrivals: Ints, first: int) -> None:
         self._make_room(arrivals)
-        forwarding.admit(self.graph, self.pool, self.queues, self.rules, arrivals, first)
+        forwarding.admit(self.graph, self.pool, self.queues, self.setup, arrivals, first)
 
     def all_queues(self) -> list[tuple[Ints, Ints]]:
         nodes = np.arange(len(self.distances))
@@ -114,7 +115,7 @@ class FifoPlane:
 
         arcs, pheromones = (
             new_queues(len(after)),
-            np.full((len(after), self.distances.shape[1]), epsilon),
+            np.full((len(after), self.pheromones.shape[1]), epsilon),
         )
         if inherit:
             totals = np.zeros(self.distances.shape)
@@ -127,15 +128,14 @@ class FifoPlane:
 
     def _state(
         self,
-    ) -> tuple[Graph, Pool, forwarding.Queues, Floats, Floats, forwarding.Rules, Floats]:
+    ) -> tuple[Graph, Pool, forwarding.Queues, Floats, Floats, forwarding.Setup]:
         return (
             self.graph,
             self.pool,
             self.queues,
             self.pheromones,
             self.distances,
-            self.rules,
-            self.announced,
+            self.setup,
         )
 
     def _wake(self) -> None:
@@ -147,5 +147,5 @@ class FifoPlane:
     def _make_room(self, arrivals: Ints) -> None:
         new = int(arrivals.sum())
         new += new // 100 + arrivals.shape[1]  # probes
-        steps = int(self.pool.counters[PACKETS]) + 2 * new if self.rules.relay else 0
+        steps = int(self.pool.counters[PACKETS]) + 2 * new if self.setup.relay else 0
         self.pool = with_room(self.pool, new, steps)

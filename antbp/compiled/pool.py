@@ -102,6 +102,19 @@ def splice(packets: Table, sources: Ints, origins: Ints, targets: Ints, places: 
 
 
 @kernel
+def prepend(packets: Table, fronts: Ints, queues: Ints, queue: int) -> None:
+    """Move a queue of one table, whole, to the front of its namesake in another."""
+    if fronts[queue, LENGTH]:
+        if queues[queue, LENGTH]:
+            packets[fronts[queue, TAIL], NEXT] = queues[queue, HEAD]
+        else:
+            queues[queue, TAIL] = fronts[queue, TAIL]
+        queues[queue, HEAD] = fronts[queue, HEAD]
+        queues[queue, LENGTH] += fronts[queue, LENGTH]
+        fronts[queue, LENGTH] = 0
+
+
+@kernel
 def census(packets: Table, queues: Ints, owners: Ints, flows: int) -> Ints:
     """Rows of (flow, owner, packets) for the real packets of each queue."""
     rows = np.empty((np.minimum(queues[:, LENGTH], flows).sum(), 3), np.int64)

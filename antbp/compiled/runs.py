@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
+from antbp.compiled.calls import Calls
 from antbp.compiled.components import count_components
 from antbp.compiled.kernel import announce_compiling
 from antbp.compiled.simulation import Simulation
@@ -15,9 +16,9 @@ def world_of(scenario: Scenario, name_step: NameStep = unheard) -> World:
     return World(scenario, count_components, name_step)
 
 
-def simulate(world: World) -> Measurements:
+def simulate(world: World, calls: Calls | None = None) -> Measurements:
     measurements = Measurements(world)
-    Simulation(world, measurements, lambda phase, done, total: None).run()
+    Simulation(world, measurements, lambda phase, done, total: None, calls or Calls()).run()
     return measurements
 
 

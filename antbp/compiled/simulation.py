@@ -1,4 +1,4 @@
-"""One run of a built-in scheme on the kernels."""
+"""One run of a built-in scheme, or of a user's rules, on the kernels."""
 
 from collections import OrderedDict
 from collections.abc import Callable, Iterator
@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from antbp.compiled import backpressure, forwarding
+from antbp.compiled.calls import Calls
 from antbp.compiled.graph import distances_on, graph_of
 from antbp.compiled.planes import NO_FAILURES, BackpressurePlane, FifoPlane
-from antbp.compiled.plus import PlusPlane
+from antbp.compiled.plus import Parts, PlusBackpressurePlane, PlusFifoPlane
 from antbp.compiled.pool import COLUMN, COST, DELIVERED, census, with_room
 from coordinator.arrays import Floats, Ints
 from coordinator.results.measurements import Measurements
@@ -16,29 +17,38 @@ from coordinator.world.draws import fold
 from coordinator.world.network_state import NetworkState, codes_of, pairs_of
 from coordinator.world.traffic import virtual_twins
 from coordinator.world.world import World
+from node_agent.traits import Weights
 
 Watch = Callable[[str, int, int], None]  # the phase, the rounds done, and how many there are
 
 # By what a scheme forwards: the weight of a neighbour in the data phase, and for its ants.
-_WEIGHTS = {
+_WEIGHTS: dict[Weights, int] = {
     "pheromone": forwarding.PHEROMONE,
     "net pheromone": forwarding.NET,
     "power law": forwarding.POWER_LAW,
+    "shortest path": forwarding.SHORTEST,
+    None: forwarding.RULED,
 }
-_ANT_WEIGHTS = {"net pheromone": forwarding.BIASED, "power law": forwarding.POWER_LAW}
+_ANT_WEIGHTS: dict[Weights, int] = {
+    "net pheromone": forwarding.BIASED,
+    "power law": forwarding.POWER_LAW,
+}
 _CHUNK = 100_000  # rates drawn at a time, which stay within the processor's cache
 _REMEMBERED, _SMALL = 16, 200_000  # first learning phases, and the most pheromones of one
 _learned: OrderedDict[object, Floats] = OrderedDict()
 
 
 class Simulation:
-    def __init__(self, world: World, measurements: Measurements, watch: Watch) -> None:
+    def __init__(
+        self, world: World, measurements: Measurements, watch: Watch, calls: Calls
+    ) -> None:
         self._world, self._measurements, self._watch = world, measurements, watch
         self._routing, self._traits = world.scenario.routing, world.traits
         self._node_ids = np.array(sorted(world.names.ids), np.int64)
         self._destinations = np.unique(np.array([f.destination for f in world.flows], np.int64))
         self._plane: BackpressurePlane | FifoPlane
-        self._lost = 0
+        self._calls, self._lost = calls, 0
+        self._parts: Parts | None = None
 
     def run(self) -> None:
         states = self._world.states()
@@ -62,12 +72,18 @@ class Simulation:
     def _start(self, state: NetworkState) -> None:
         graph, flows = graph_of(state, self._node_ids, self._destinations), len(self._world.flows)
         unknown = np.full((len(self._node_ids), len(self._destinations)), np.nan)
-        if self._traits.queue_per == "destination":
-            self._plane = BackpressurePlane(graph, unknown, flows, self._routing, real=True)
-        elif self._traits.takes_parts:
-            self._plane = PlusPlane(graph, unknown, flows, self._rules(None), self._world)
+        setting, by_destination = (graph, unknown, flows), self._traits.queue_per == "destination"
+        if self._traits.takes_parts:
+            plane = (
+                PlusBackpressurePlane(*setting, self._backpressure(real=True), self._world)
+                if by_destination
+                else PlusFifoPlane(*setting, self._forwarding(None), self._world)
+            )
+            self._plane, self._parts = plane, plane.parts
+        elif by_destination:
+            self._plane = BackpressurePlane(*setting, self._backpressure(real=True))
         else:
-            self._plane = FifoPlane(graph, unknown, flows, self._rules(None))
+            self._plane = FifoPlane(*setting, self._forwarding(None))
         self._learn(state, 0)
 
     def _change(self, state: NetworkState) -> None:
@@ -80,13 +96,15 @@ class Simulation:
             plane.rewire(graph, left, float(self._routing.epsilon), inherit)
         else:
             plane.rewire(graph, left)
+        if self._parts:
+            self._parts.rewire(graph, left)
         if state.last_update == state.slot and self._traits.updates:
             self._learn(state, state.slot)
 
     def _run_slots(self, state: NetworkState, start: int, stop: int) -> None:
         world, plane, arrivals = self._world, self._plane, self._world.arrivals(state)
-        if isinstance(plane, PlusPlane):
-            plane.repair.wanted[:] = np.isin(self._destinations, list(state.destinations))
+        if self._parts:
+            self._parts.repair.wanted[:] = np.isin(self._destinations, list(state.destinations))
         resume = start
         if state.last_update is not None and self._traits.pauses_at_updates():
             resume = min(max(state.last_update + self._routing.update_pause, start), stop)
@@ -98,6 +116,7 @@ class Simulation:
                 failed = world.failures.draw(state.links, slots)
                 failed = NO_FAILURES if failed is None else np.ascontiguousarray(failed)
                 plane.run(world.rates(state, slots), counts, failed, slots.start)
+                self._calls.raise_fault(self._node_ids)
             _, _, deliveries, counters, _, held = plane.pool
             arrived = deliveries[: counters[DELIVERED]].copy()
             self._measurements.add_slots(
@@ -112,9 +131,12 @@ class Simulation:
             self._destinations, np.array(sorted(state.destinations), np.int64)
         )
         plane.learn(distances_on(plane.graph, columns))
-        if not isinstance(plane, FifoPlane):
+        if self._parts:
+            self._parts.learn(plane.distances)
+        if not isinstance(plane, FifoPlane) or not self._traits.learns_by:
             return
-        key = None if slot or plane.pheromones.size > _SMALL else self._learning_key(state)
+        size = len(plane.graph.links) * len(self._destinations)
+        key = None if slot or size > _SMALL else self._learning_key(state)
         if key in _learned:
             plane.pheromones = _learned[key].copy()
         else:
@@ -152,7 +174,7 @@ class Simulation:
         traits = self._traits
         ants = (traits.forwards_by, traits.relay) if traits.learns_by == "ants" else None
         routing = scenario.routing.model_copy(
-            update={"scheme": "", "virtual_loads": None, "parts": ()}
+            update={"scheme": "", "virtual_loads": None, "parts": (), "params": ()}
         )
         return (
             *(array.tobytes() for array in arrays),
@@ -169,13 +191,13 @@ class Simulation:
         nodes, originals = data.stranded()
         setting = data.graph, data.distances, len(state.flows)
         if self._traits.learns_by == "counts":
-            counts = BackpressurePlane(*setting, self._routing, real=False)
+            counts = BackpressurePlane(*setting, self._backpressure(real=False))
             backpressure.add_each(counts.backlog, nodes, originals[:, COLUMN].copy())
             self._run_steps(counts, state, slot)
             net: Floats = np.maximum(counts.crossed - counts.crossed[data.graph.reverse], 0.0)
             return net + self._routing.epsilon
-        ants = FifoPlane(*setting, self._rules(slot))
-        ants.pheromones[:] = 1.3
+        ants = FifoPlane(*setting, self._forwarding(slot))
+        ants.pheromones = np.full((len(data.graph.links), len(self._destinations)), 1.3)
         ants.pool = with_room(ants.pool, len(nodes))
         forwarding.admit_stranded(ants.pool, ants.queues, nodes, originals)
         self._run_steps(ants, state, slot)
@@ -190,10 +212,24 @@ class Simulation:
             plane.run(self._world.rates(state, steps, slot), counts, NO_FAILURES, steps.start)
             self._watch("virtual steps", steps.stop, self._routing.virtual_steps)
 
-    def _rules(self, learning_at: int | None) -> forwarding.Rules:
+    def _backpressure(self, real: bool) -> backpressure.Setup:
+        routing, traits, calls = self._routing, self._traits, self._calls
+        everyone = routing.commodity_choice == "all"
+        setup = backpressure.Setup(float(routing.ageing), everyone, 1.0 - routing.evaporation, real)
+        if not real:
+            return setup
+        return setup._replace(
+            all_compete=everyone and traits.takes_commodity_choice,
+            bias=float(traits.pressure_by != "backlogs"),
+            share=traits.shares_links,
+            backlog_rule=calls.address_of("backlog"),
+            pressure_rule=calls.address_of("pressure"),
+            values=calls.values,
+        )
+
+    def _forwarding(self, learning_at: int | None) -> forwarding.Setup:
         routing, draw_key, ants = self._routing, self._world.draw_key, learning_at is not None
-        assert self._traits.forwards_by
-        return forwarding.Rules(
+        return forwarding.Setup(
             weight=(_ANT_WEIGHTS if ants else _WEIGHTS)[self._traits.forwards_by],
             ants=ants,
             relay=self._traits.relay,
@@ -204,6 +240,10 @@ class Simulation:
             beta=float(routing.beta),
             draw_key=np.uint64(draw_key),
             ant_key=fold(draw_key, -1 if learning_at is None else learning_at)[0],
+            greedy=self._traits.picks_greatest,
+            weight_rule=self._calls.address_of("weight"),
+            utility_rule=self._calls.address_of("utility"),
+            values=self._calls.values,
         )
 
 

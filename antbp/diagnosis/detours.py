@@ -44,7 +44,7 @@ def stale_routes(case: FlowEvidence) -> Finding | None:
             return False
         return bool(case.run.gone(moment.learned, moment.state)[case.links(moment.learned)].any())
 
-    if "repair" in case.world.parts or not (share := case.share_of_time(broken)):
+    if not case.world.waits_for_updates or not (share := case.share_of_time(broken)):
         return None
     evidence = f"for about {share:.0%} of its time it was routed towards a link that had gone"
     return Finding("stale-routes", evidence, update_sooner(case), PLUS)
@@ -52,7 +52,7 @@ def stale_routes(case: FlowEvidence) -> Finding | None:
 
 def renewed_links(case: FlowEvidence) -> Finding | None:
     """A link that breaks loses its pheromones, however soon it is back."""
-    if "repair" in case.world.parts or not case.world.traits.learns_by or not case.latest:
+    if not case.world.waits_for_updates or not case.world.traits.learns_by or not case.latest:
         return None
     for moment in case.moments:
         learned, breaks = moment.learned, case.run.measurements.history.breaks

@@ -70,7 +70,7 @@ def _joined_pauses(world: World) -> Iterator[Forecast]:
 def _outages(world: World) -> Iterator[Forecast]:
     """A path that is missing just when routes are learned, and is back long before the next time."""
     scenario, events = world.scenario, world.events
-    if "repair" in world.parts or not events or world.walk or world.layout.trace:
+    if not world.waits_for_updates or not events or world.walk or world.layout.trace:
         return
     every = scenario.routing.update_every if world.traits.updates else 0
     apart: list[int] = []

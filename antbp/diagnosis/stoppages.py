@@ -47,7 +47,7 @@ def no_path(case: FlowEvidence) -> Finding | None:
 def no_route(case: FlowEvidence) -> Finding | None:
     last, joins = case.moments[-1], case.run.measurements.history.joins
     routed = last.learned.connected and case.flow.destination in last.learned.destinations
-    if "repair" in case.world.parts or (routed and not joins):
+    if not case.world.waits_for_updates or (routed and not joins):
         return None
     return _no_route(case, last, case.fullest) if case.mostly_at(_unrouted(case, last)) else None
 
@@ -60,7 +60,7 @@ def earlier_outage(case: FlowEvidence) -> Finding | None:
         evidence = f"its ends had no path for about {apart:.0%} of its time"
         return Finding("no-path", evidence, "Shorten the outage, or raise slots")
     unrouted = [
-        m for m in case.moments if "repair" not in case.world.parts and _unrouted(case, m)(source)
+        m for m in case.moments if case.world.waits_for_updates and _unrouted(case, m)(source)
     ]
     if len(unrouted) + apart * len(case.moments) >= LONG * len(case.moments) and unrouted:
         return _no_route(case, unrouted[-1], source)

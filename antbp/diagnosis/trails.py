@@ -76,7 +76,7 @@ class Trail:
 
 def follows_pheromones(world: World) -> bool:
     """Whether packets go by them alone, and so go astray where they mislead."""
-    return bool(world.traits.forwards_by) and "repair" not in world.parts
+    return bool(world.traits.learns_by and world.traits.forwards_by) and world.waits_for_updates
 
 
 def failures_to_wear_out(world: World, level: float) -> float:

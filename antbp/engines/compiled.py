@@ -1,5 +1,6 @@
 """A Numba model of the built-in schemes, for large studies. It has no messages, and so no logs."""
 
+from antbp.compiled.calls import Calls
 from antbp.compiled.kernel import announce_compiling
 from antbp.compiled.simulation import Simulation
 from antbp.execution.job import Job
@@ -21,4 +22,4 @@ def run(job: Job) -> None:
 
     recorder.begin(job.world, measurements, job.code)
     with announce_compiling(recorder.progress.note):
-        Simulation(job.world, measurements, watch).run()
+        Simulation(job.world, measurements, watch, Calls()).run()

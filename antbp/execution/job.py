@@ -14,9 +14,9 @@ from coordinator.scenario.schema import Scenario
 from coordinator.scenario.text import is_utf8
 from coordinator.world.world import World
 from node_agent.runtime.run_config import RunConfig
-from node_agent.schemes.base import Scheme
 from node_agent.schemes.loading import SchemeCode
 from node_agent.state.node import SCALE_FREE, Settings
+from node_agent.traits import Traits
 
 
 def run_config_for(
@@ -33,7 +33,8 @@ def run_config_for(
     if world.traits.takes_parts and "scale-free-plus" in world.scenario.corrections:
         settings = settings._replace(parts=(*routing.parts, SCALE_FREE))
     folder = log_folder if is_utf8(log_folder) else os.fsencode(log_folder)
-    return RunConfig(code.name, code.sources, code.installed, settings, logs, folder, direct)
+    given = settings if routing.params else settings[:-1]
+    return RunConfig(code.name, code.sources, code.installed, given, logs, folder, direct)
 
 
 @dataclass
@@ -42,7 +43,7 @@ class Job:
     scenario: Scenario
     world: World | None  # None until the agents have been counted
     code: SchemeCode
-    scheme: type[Scheme]
+    scheme: type[Traits]
     options: Options
     recorder: Recorder
     interrupted: threading.Event

@@ -15,6 +15,8 @@ def filled_in(world: World) -> dict[str, Any]:
     if scenario.traffic.flows is None and scenario.traffic.file is None:
         data["traffic"]["flow_count"] = flow_count(scenario, len(world.fullest.nodes))
         data["traffic"]["burst_start"] = burst_start(scenario)
+    if not scenario.routing.params:
+        del data["routing"]["params"]
     if scenario.mobility.every:
         del data["mobility"]["at"]
     if events := world.events:
@@ -37,9 +39,16 @@ def _line(key: str, value: object) -> str:
     return f"{key} = {inline(value)}"
 
 
+def _bare(key: str) -> str:
+    """In quotes, if TOML needs them."""
+    return tomli_w.dumps({str(key): 0}).removesuffix(" = 0\n")
+
+
 def inline(value: object) -> str:
     if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {inline(item)}" for key, item in value.items()) + " }"
+        return (
+            "{ " + ", ".join(f"{_bare(key)} = {inline(item)}" for key, item in value.items()) + " }"
+        )
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(inline, value))}]"
     return tomli_w.dumps({"_": value}).removeprefix("_ = ").rstrip("\n")

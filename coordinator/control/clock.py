@@ -43,6 +43,8 @@ class Clock:
         self._counts: Ints
         self._deposits: Mapping[int, list[Deposit]]
         self._rewind()
+        if not traits.needs_distances:
+            self._open_slot(0)
 
     @property
     def finished(self) -> bool:
@@ -135,9 +137,8 @@ class Clock:
         self.state: NetworkState = self.world.advance(self._checkpoint.state, self.slot)
         if self.state is not self._slices.state:
             self._slices, self._arrivals = NodeSlices(self.state), {}
-        learns = self.slot == START or (
-            self._traits.updates and self.state.last_update == self.slot
-        )
+        updates = self._traits.updates and self._traits.needs_distances
+        learns = self.slot == START or (updates and self.state.last_update == self.slot)
         self.phase: int = DISTANCE if learns else DATA
         self.step = 0
 

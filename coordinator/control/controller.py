@@ -307,9 +307,8 @@ class Controller(Endpoint):
             most = self.pace.most(most)
         for node, window in clock.windows(most).items():
             census = window.census and not self.admission.other_code  # which may not know of it
-            fields = messages.on_wire(
-                window._replace(incarnation=self.membership.incarnations[node], census=census)
-            )
+            window = window._replace(incarnation=self.membership.incarnations[node], census=census)
+            fields = messages.on_wire(messages.WINDOW, window)
             size = self._publish(self._topics.inbox(node), messages.WINDOW, clock.tick, fields)
             clock.measurements.count(clock.phase, messages.WINDOW, 1, size)
         self._awaited, self._reports, self._quiet = clock.state.present, {}, 0

@@ -22,6 +22,7 @@ class Measurements:
     def __init__(self, world: World) -> None:
         self.history = History(world)
         self.census = np.empty((0, 3), np.int64)  # at the end: rows of (flow, node, packets)
+        self.drops: list[tuple[int, int, int, int]] = []  # by the scheme: flow, seq, slot, node
         self.slots = 0
         self.injected = self.delivered = self.queued = self.lost = 0
         self.cost = 0
@@ -68,11 +69,15 @@ class Measurements:
     ) -> None:
         left = state.left if state.slot == self.slots else ()
         lost = sum(self._held.get(node, 0) for node in left)
+        drops = [(*drop, node) for node, report in reports.items() for drop in report.drops]
+        self.drops += drops
         self._held = {node: report.held for node, report in reports.items()}
         rows = [row for report in reports.values() for row in report.deliveries]
         cost = sum(report.cost for report in reports.values())
         deliveries = np.array(rows, np.int64).reshape(-1, 4)
-        self.add_slots(state, arrivals, deliveries, sum(self._held.values()), lost, cost)
+        self.add_slots(
+            state, arrivals, deliveries, sum(self._held.values()), lost + len(drops), cost
+        )
         queued = [(flow, node, n) for node, report in reports.items() for flow, n in report.queued]
         self.census = np.array(sorted(queued), np.int64).reshape(-1, 3)
 

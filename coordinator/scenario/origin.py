@@ -6,6 +6,7 @@ from itertools import islice
 from pathlib import Path
 
 from coordinator.errors import InputError
+from node_agent.traits import Declared
 
 Key = tuple[str | int, ...]
 
@@ -25,6 +26,7 @@ class Origin:
     )  # their content, by the key that names each
     recorded: bool = False  # read from a run folder to be looked at, and not to be run
     predates_corrections: bool = False  # stored by a release that had none
+    traits: Declared | None = None  # of a user's scheme, if it was loaded or its run recorded them
 
     @property
     def replays_first_release(self) -> bool:

@@ -22,6 +22,8 @@ from coordinator.scenario import limits
 from coordinator.scenario.corrections import CORRECTIONS, Correction
 from coordinator.scenario.origin import Origin
 from coordinator.scenario.text import is_utf8
+from node_agent.schemes import traits_of
+from node_agent.traits import Traits
 
 T = TypeVar("T", int, float)
 
@@ -72,6 +74,19 @@ def _listed_link(value: object) -> tuple[Any, ...]:
     if type(value[2]) not in (int, float) or not limits.LEAST_RATE <= value[2] <= limits.RATE:
         raise ValueError(f"must have a mean rate from {limits.LEAST_RATE} to {limits.RATE}")
     return *ends, value[2]
+
+
+def _parameter(value: object) -> object:
+    if hasattr(value, "tolist"):  # NumPy's arrays and numbers
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return [_parameter(item) for item in value]
+    if isinstance(value, dict) and all(isinstance(key, str) and is_utf8(key) for key in value):
+        return {key: _parameter(item) for key, item in value.items()}
+    number = isinstance(value, float) or (isinstance(value, int) and -(2**63) <= value < 2**63)
+    if (number and value == value) or (isinstance(value, str) and is_utf8(value)):
+        return value
+    raise ValueError("must be a number, true, false or text, or a list or a table of those")
 
 
 Whole = Annotated[int, Strict(), BeforeValidator(int_if_whole)]
@@ -177,6 +192,7 @@ class Routing(Table):
     alpha: Exponent = 1.0
     beta: Exponent = 1.0
     parts: tuple[Literal["waiting", "pacing", "repair"], ...] = ("waiting", "pacing", "repair")
+    params: dict[str, Annotated[Any, PlainValidator(_parameter)]] = Field(default={})
 
 
 class Failures(Table):
@@ -278,6 +294,10 @@ class Scenario(Table):
     @property
     def origin(self) -> Origin:
         return self._origin
+
+    @property
+    def traits(self) -> type[Traits]:
+        return traits_of(self.routing.scheme, self.origin.traits)
 
     @property
     def drawn(self) -> bool:

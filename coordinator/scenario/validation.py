@@ -20,6 +20,7 @@ _KINDS = {
     "list_type": "a list in [brackets]",
     "tuple_type": "a list in [brackets]",
     "model_type": "a table of keys",
+    "dict_type": "a table of keys",
 }
 _BOUNDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
 

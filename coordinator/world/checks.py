@@ -10,7 +10,7 @@ from coordinator.scenario.layout import Layout
 from coordinator.scenario.origin import Key
 from coordinator.scenario.schema import Scenario
 from coordinator.world.traffic import Flow, virtual_twins
-from node_agent.schemes import BUILT_IN, traits_of
+from node_agent.schemes import BUILT_IN
 
 OWN_SCHEME = re.compile(r"[^:]+:\w+")
 SCHEME_GROUP = "antbp.schemes"  # of entry points
@@ -39,7 +39,7 @@ def check_keys(scenario: Scenario) -> None:
             "a trace gives the nodes and all their moves. Leave out mobility.nodes, "
             "and the topology's positions, links or file.",
         )
-    data_ages = traits_of(routing.scheme).queue_per == "destination"
+    data_ages = scenario.traits.queue_per == "destination"
     steps = max(routing.virtual_steps, scenario.slots if data_ages else 0)
     if abs(math.log10(routing.ageing)) * steps > 250:
         raise origin.error(
@@ -85,7 +85,7 @@ def check_layout(scenario: Scenario, layout: Layout) -> None:
 
 def check_load(scenario: Scenario, flows: Sequence[Flow]) -> None:
     """Refuse more packets, or more ants, than memory can be expected to hold."""
-    routing, traits = scenario.routing, traits_of(scenario.routing.scheme)
+    routing, traits = scenario.routing, scenario.traits
     planes = [("slots", flows, scenario.slots)]
     if traits.learns_by == "ants":
         twins = virtual_twins(scenario, flows, traits.virtual_flows)

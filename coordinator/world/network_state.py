@@ -51,6 +51,7 @@ class NetworkState:
     interference: Ints  # sorted pairs of nodes with links, within the interference range
     flows: tuple[Flow, ...]
     least_length: int = field(default=1, kw_only=True)
+    equal_lengths: bool = field(default=False, kw_only=True)  # as if all had the greatest mean rate
     # What events have laid over the layout.
     down: frozenset[Pair] = frozenset()
     up: frozenset[Pair] = frozenset()
@@ -84,6 +85,8 @@ class NetworkState:
         if not len(self.means):
             return np.empty(0, np.int64)
         average = math.fsum(self.means.tolist()) / len(self.means)
+        if self.equal_lengths:
+            return np.full(len(self.means), max(math.floor(average + 0.5), 1), np.int64)
         rounded = np.floor(average * self.means.max() / self.means + 0.5)
         lengths: Ints = np.maximum(rounded, self.least_length).astype(np.int64)
         return lengths

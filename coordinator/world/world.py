@@ -25,7 +25,6 @@ from coordinator.world.random_walk import CountComponents, Walk, count_component
 from coordinator.world.topology import build_layout
 from coordinator.world.trace_player import TracePlayer
 from coordinator.world.traffic import Arrivals, Flow, draw_flows, virtual_twins
-from node_agent.schemes import traits_of
 from node_agent.traits import VirtualFlows
 
 NameStep = Callable[[str], None]  # hears what is being done, for a user who is kept waiting
@@ -61,8 +60,9 @@ class World:
             )
 
     def _build(self, scenario: Scenario, count: CountComponents) -> None:
-        self.scenario, self.traits = scenario, traits_of(scenario.routing.scheme)
+        self.scenario, self.traits = scenario, scenario.traits
         self.parts = scenario.routing.parts if self.traits.takes_parts else ()
+        self.waits_for_updates = self.traits.needs_distances and "repair" not in self.parts
         self.root = fold(0, scenario.seed, scenario.topology.seed)
         self.draw_key = int(fold(self.root, Purpose.NEXT_HOP)[0])
         try:
@@ -220,7 +220,9 @@ class World:
         means = self._connectivity.means(links, {})
         least = int("least-length" in self.scenario.corrections)
         return NetworkState(
-            START, nodes, positions, links, means, interference, (), least_length=least
+            *(START, nodes, positions, links, means, interference, ()),
+            least_length=least,
+            equal_lengths=self.traits.equal_lengths,
         )
 
     def _first_flows(self, state: NetworkState) -> tuple[Flow, ...]:
@@ -272,6 +274,7 @@ class World:
             frozenset(pending.left),
             before.last_update,
             least_length=before.least_length,
+            equal_lengths=before.equal_lengths,
         )
         changed = before.changed or bool(state.joined) or not state.same_network(before)
         return replace(state, changed=changed and slot != START)

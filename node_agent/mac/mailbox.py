@@ -8,7 +8,8 @@ from node_agent.wire import messages
 from node_agent.wire.messages import Message
 
 T = TypeVar("T")
-Waiting = Generator[None, None, T]  # yields whenever it needs another message
+# It yields whenever it needs another message: the peer that must send it, or None if any may.
+Waiting = Generator[int | None, None, T]
 BySender = dict[int, Message]
 Post = Callable[..., None]  # post(to, kind, tick, *fields)
 
@@ -20,6 +21,8 @@ GROUP_OF = {
     messages.HEIGHTS: STATES,
     messages.UTILITIES: STATES,
     messages.OUTLOOK: STATES,
+    messages.ANNOUNCEMENT: STATES,
+    messages.BACKLOGS: STATES,
     messages.BID: BIDS,
     messages.GRANT: GRANTS,
     messages.DONE: OUTCOMES,
@@ -40,12 +43,12 @@ def link_of(bid: Message) -> Link:
 class Mailbox:
     """Filing is idempotent and blind to order, so repeats and reordering change nothing."""
 
-    def __init__(self) -> None:
+    def __init__(self, first: int = 0) -> None:
         self.rounds: defaultdict[int, Round] = defaultdict(lambda: ({}, {}, {}, {}, {}, {}))
-        self.finished = -1  # the last tick that this node is done with
+        self.finished = first - 1  # the last tick that this node is done with
 
-    def file(self, message: Message, kind: int, tick: int, sender: int) -> None:
-        """The caller has read the envelope, and reading it again would show in a slot's time."""
+    def file(self, message: Message) -> None:
+        kind, tick, sender = message.kind, message.tick, message.sender
         if tick <= self.finished:
             return
         index = GROUP_OF[kind]

@@ -20,6 +20,7 @@ class WindowStats:
     def __init__(self) -> None:
         self.cost = 0
         self.deliveries: list[tuple[int, int, int, int]] = []
+        self.drops: list[tuple[int, int, int]] = []
         self.ants: list[ArrivedAnt] = []
         self.backlogs: list[int] = []
         self.transmissions: list[tuple[int, int, int]] = []
@@ -30,7 +31,9 @@ class Plane(ABC):
 
     state_kind: int
     payload_kind: int
+    piggybacked: tuple[Any, ...] = ()  # further fields of the slot's state message
     held = 0  # real packets
+    ages = False  # `age` has something to do
 
     def __init__(self, node: Node) -> None:
         self.node = node
@@ -39,11 +42,11 @@ class Plane(ABC):
     def admit(self, arrivals: list[Arrival], now: int) -> None: ...
 
     @abstractmethod
-    def state(self, rates: dict[int, int], tick: int, post: Post) -> dict[int, float]:
+    def state(self, tick: int, post: Post, stats: WindowStats) -> dict[int, float]:
         """Get ready for scheduling, and return the table that the neighbours need for it."""
 
     @abstractmethod
-    def links(self, states: BySender, rates: dict[int, int]) -> list[Link]:
+    def links(self, states: BySender, tick: int, post: Post) -> list[Link]:
         """This node's links of positive utility, in both directions."""
 
     @abstractmethod
@@ -56,10 +59,6 @@ class Plane(ABC):
 
     @abstractmethod
     def receive(self, neighbour: int, message: Message, now: int, stats: WindowStats) -> None: ...
-
-    def piggybacked(self) -> tuple[Any, ...]:
-        """Further fields of the state message."""
-        return ()
 
     def fail(self, sender: int, receiver: int) -> None:  # noqa: B027
         """A scheduled link of this node moved nothing."""

@@ -1,6 +1,7 @@
 """The radio holds a window of the world, and shows the protocol one round of it at a time."""
 
 from collections.abc import Iterator
+from itertools import count, repeat
 
 from node_agent.wire.messages import Arrival, Window
 
@@ -10,17 +11,14 @@ class Radio:
         self._window = window
         self._failures = set(window.failures)
         self._arrivals: dict[int, list[Arrival]] = {}
-        for offset, flow, destination, seq, count in window.arrivals:
-            self._arrivals.setdefault(offset, []).append((flow, destination, seq, count))
-        self.offset = 0
+        for offset, flow, destination, seq, packets in window.arrivals:
+            self._arrivals.setdefault(offset, []).append((flow, destination, seq, packets))
 
-    def rounds(self) -> Iterator[tuple[dict[int, int], list[Arrival]]]:
-        """Each round's rates by neighbour, and its arrivals in order of flow."""
-        neighbours = self._window.neighbours
-        for offset, rates in enumerate(self._window.rates):
-            self.offset = offset
-            yield dict(zip(neighbours, rates, strict=True)), self._arrivals.get(offset, [])
+    def rounds(self) -> Iterator[tuple[int, dict[int, int], list[Arrival] | None]]:
+        """Each round's offset, its rates by neighbour, and any arrivals in order of flow."""
+        pairs = map(zip, repeat(self._window.neighbours), self._window.rates)
+        return zip(count(), map(dict, pairs), map(self._arrivals.get, count()), strict=False)
 
-    def fails(self, neighbour: int) -> bool:
+    def fails(self, offset: int, neighbour: int) -> bool:
         """Whether a transmission is lost. Only a link that has been scheduled may ask."""
-        return (self.offset, neighbour) in self._failures
+        return (offset, neighbour) in self._failures

@@ -47,17 +47,18 @@ def contend(
     `outcomes` fills with a message from each peer that has finished the slot: its `done`, or its
     state for the next. Either names the `partner` that it had.
     """
+    grants, payloads = mail[GRANTS], mail[PAYLOADS]
     for link in sorted(links):
         utility, sender, receiver = link
         other = receiver if sender == node else sender
         announced = granted = False
         while other not in outcomes or outcomes[other].partner == node:
-            if other in mail[PAYLOADS]:
+            if other in payloads:
                 return link
             medium = _sense(node, link, interferers, mail[BIDS], outcomes) if interferers else CLEAR
             if medium is TAKEN:
                 return None
-            if medium is CLEAR and sender == node and other in mail[GRANTS]:
+            if medium is CLEAR and sender == node and other in grants:
                 return link
             if interferers and not announced:
                 post(BROADCAST, BID, tick, -float(utility), sender, receiver)
@@ -65,7 +66,7 @@ def contend(
             if medium is CLEAR and receiver == node and not granted:
                 post(other, GRANT, tick)
                 granted = True
-            yield
+            yield None if interferers else other
     return None
 
 

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable
 from copy import deepcopy
+from itertools import groupby
+from operator import attrgetter
 from typing import Any, Self
 
 from node_agent.mac.mailbox import BySender, Link, Post
 from node_agent.mac.plane import Plane, WindowStats
 from node_agent.state.node import Node
-from node_agent.state.queues import Fifo, Packet
+from node_agent.state.queues import Fifo, Packet, copies, new_packet, new_packets
 from node_agent.state.snapshots import shallow
 from node_agent.wire.messages import COUNTS, DATA, HEIGHTS, Arrival, Message
 
@@ -52,22 +54,23 @@ class Backpressure(Plane):
         self._heights: Heights = {}
         self._choices: dict[int, int] = {}
         self._slopes: dict[int, tuple[Slopes, Slopes]] = {}
+        self.ages = node.settings.ageing != 1
         self.rewire(())
 
     def add(self, destination: int, count: int) -> None:
         self.counts[destination] = self.counts.get(destination, 0) + count
         self.weights[destination] = self.weights.get(destination, 0) + count
 
-    def state(self, rates: dict[int, int], tick: int, post: Post) -> Heights:
+    def state(self, tick: int, post: Post, stats: WindowStats) -> Heights:
         own = self.node.distances
         self._heights = {c: weight + own[c] for c, weight in self.weights.items() if c in own}
         return self._heights
 
-    def links(self, states: BySender, rates: dict[int, int]) -> list[Link]:
+    def links(self, states: BySender, tick: int, post: Post) -> list[Link]:
         """Equation M6: the utility is rate × pressure."""
         node, mine, own = self.node.id, self._heights, self.node.distances
         links: list[Link] = []
-        for neighbour, rate in rates.items():
+        for neighbour, rate in self.node.rates.items():
             theirs = states[neighbour].heights
             if not rate or not (mine or theirs):
                 continue
@@ -89,18 +92,17 @@ class Backpressure(Plane):
         if ageing != 1:
             self.weights = {c: weight * ageing for c, weight in self.weights.items()}
 
-    def remove(self, neighbour: int, rate: int) -> tuple[int, int]:
-        """Equation M8: take out what the scheduled link moves, a destination and a count."""
-        destination = self._choices[neighbour]
+    def remove(self, destination: int, most: int) -> int:
+        """Equation M8: take out what the scheduled link moves, and return how much that is."""
         count = self.counts[destination]
-        left = max(count - rate, 0)
+        left = max(count - most, 0)
         if not left:
             del self.counts[destination], self.weights[destination]
         else:
             self.counts[destination] = left
             whole = self.node.settings.ageing == 1  # W is Q, and stays short on the wire
             self.weights[destination] = left if whole else self.weights[destination] * left / count
-        return destination, count - left
+        return count - left
 
     def rewire(self, broken: Iterable[int]) -> None:
         own = self.node.distances
@@ -128,6 +130,7 @@ class CountPlane(Backpressure):
     def __init__(self, node: Node, stranded: Iterable[Packet]) -> None:
         super().__init__(node)
         self.crossed: dict[tuple[int, int, int], float] = {}  # n[i,j,c]
+        self.ages |= node.settings.evaporation > 0
         for packet in stranded:
             self.add(packet.destination, 1)
 
@@ -142,7 +145,8 @@ class CountPlane(Backpressure):
             self.crossed = {key: keep * count for key, count in self.crossed.items()}
 
     def send(self, neighbour: int, rate: int, stats: WindowStats) -> tuple[int, tuple[Any, ...]]:
-        destination, count = self.remove(neighbour, rate)
+        destination = self._choices[neighbour]
+        count = self.remove(destination, rate)
         self._cross((self.node.id, neighbour, destination), count)
         return count, (destination, count)
 
@@ -174,26 +178,35 @@ class CommodityPlane(Backpressure):
 
     def __init__(self, node: Node) -> None:
         super().__init__(node)
-        self._queues: dict[int, Fifo] = {}
+        self._queues: dict[int, Fifo[Packet]] = {}
 
     def admit(self, arrivals: list[Arrival], now: int) -> None:
         for flow, destination, first, count in arrivals:
-            self._store([Packet(flow, first + k, destination, now) for k in range(count)])
+            self._store(new_packets(flow, destination, first, count, now))
 
     def send(self, neighbour: int, rate: int, stats: WindowStats) -> tuple[int, tuple[Any, ...]]:
-        destination, count = self.remove(neighbour, rate)
-        self.held -= count
-        self._charge(neighbour, destination, count, stats)
-        return count, (self._queues[destination].take(count),)
+        packets: list[Packet] = []
+        for destination, most in self._load(neighbour, rate):
+            count = self.remove(destination, most)
+            self._charge(neighbour, destination, count, stats)
+            packets += self._queues[destination].take(count)
+        self.held -= len(packets)
+        return len(packets), (packets,)
+
+    def _load(self, neighbour: int, rate: int) -> list[tuple[int, int]]:
+        """The destinations that the scheduled link serves, and the most that each may move."""
+        return [(self._choices[neighbour], rate)]
 
     def receive(self, neighbour: int, message: Message, now: int, stats: WindowStats) -> None:
         packets = [
-            Packet(f, seq, c, born, hops + 1) for f, seq, c, born, hops, *_ in message.packets
+            new_packet((flow, seq, destination, injected, hops + 1, 0, None))
+            for flow, seq, destination, injected, hops, _, _ in message.packets
         ]
-        if packets[0].destination == self.node.id:
-            stats.deliveries += [(p.flow, p.seq, now, p.hops) for p in packets]
-        else:
-            self._store(packets)
+        for destination, batch in groupby(packets, attrgetter("destination")):
+            if destination == self.node.id:
+                stats.deliveries += [(p.flow, p.seq, now, p.hops) for p in batch]
+            else:
+                self._store(list(batch))
 
     def packets(self) -> list[Packet]:
         return [packet for queue in self._queues.values() for packet in queue]
@@ -208,5 +221,5 @@ class CommodityPlane(Backpressure):
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         twin = super().__deepcopy__(memo)
-        twin._queues = {c: queue.copy() for c, queue in self._queues.items() if queue.length}
+        twin._queues = copies(self._queues)
         return twin

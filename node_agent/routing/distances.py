@@ -16,17 +16,16 @@ def spread_distances(
     node: Node, changes: dict[int, int], ticks: range, mailbox: Mailbox, post: Post
 ) -> Waiting[dict[int, int]]:
     """Equation M3, B: run some rounds, and return the distances that the last one changed."""
-    neighbours = set(node.neighbours)
     own = dict(node.distances)
     theirs = {neighbour: dict(table) for neighbour, table in node.neighbour_distances.items()}
     for tick in ticks:
-        if neighbours:
+        if node.neighbours:
             post(BROADCAST, DISTANCES, tick, changes)
         heard = mailbox.rounds[tick][STATES]
-        while not heard.keys() >= neighbours:
-            yield
         changes = {}
         for neighbour, length in node.lengths.items():
+            while neighbour not in heard:
+                yield neighbour
             announced = heard[neighbour].distances
             theirs[neighbour].update(announced)
             for destination, distance in announced.items():

@@ -7,95 +7,118 @@ from typing import Any, Self
 from node_agent.errors import SchemeError
 from node_agent.mac.mailbox import BySender, Link, Post
 from node_agent.mac.plane import Plane, WindowStats
-from node_agent.routing.policy import ForwardingPolicy, checked_number
-from node_agent.state.queues import Fifo, Packet
+from node_agent.routing.policy import DROP, ForwardingPolicy
+from node_agent.rules.answers import checked_number
+from node_agent.state.queues import Fifo, Packet, copies, new_packet, new_packets
 from node_agent.state.snapshots import shallow
-from node_agent.wire.messages import DATA, NOBODY, NOTE, ROUTES, UTILITIES, Arrival, Message
-from node_agent.wire.ticks import slot_of
+from node_agent.wire.messages import (
+    DATA,
+    DROPPED,
+    NOBODY,
+    NOTE,
+    ROUTES,
+    UTILITIES,
+    Arrival,
+    Message,
+)
 
 
 class FifoPlane(Plane):
     state_kind = UTILITIES
     payload_kind = DATA
 
-    def __init__(self, scheme: ForwardingPolicy) -> None:
+    def __init__(self, scheme: ForwardingPolicy, timed: bool = False, ages: bool = False) -> None:
+        """With `timed`, it remembers when each packet joined its queue. With `ages`, the
+        scheme hears when each slot is scheduled.
+        """
         super().__init__(scheme.node)
-        self.scheme = scheme
-        self.queues: dict[int, Fifo] = {}  # by neighbour; an empty one is removed
+        self.scheme, self.ages = scheme, ages
+        self.queues: dict[int, Fifo[Packet]] = {}  # by neighbour; an empty one is removed
         self.undecided: list[Packet] = []
+        self._timed = timed
+        self._joined: dict[int, Fifo[int]] = {}  # a slot for each packet of `queues`
         # The front of the undecided queue: packets that found no route. They are looked at again
         # only when that can help, or a cut-off source would cost more with every slot.
-        self._parked = Fifo()
+        self._parked: Fifo[Packet] = Fifo()
         self._wake = False
         self._utilities: dict[int, float] = {}
 
     def admit(self, arrivals: list[Arrival], now: int) -> None:
         for flow, destination, first, count in arrivals:
-            self.undecided += [Packet(flow, first + k, destination, now) for k in range(count)]
+            self.undecided += new_packets(flow, destination, first, count, now)
             self.held += count
 
-    def state(self, rates: dict[int, int], tick: int, post: Post) -> dict[int, float]:
-        self.node.slot = slot_of(tick)
+    def state(self, tick: int, post: Post, stats: WindowStats) -> dict[int, float]:
         woken = self._wake and self._parked.length > 0
         self._wake = False
         if woken:
             self.undecided[:0] = self._parked.take_all()
         if self.undecided:
-            post(NOTE, ROUTES, tick, woken, self._route())
-        self._utilities = {}
-        for neighbour in self.queues:
-            utility = self.scheme.utility(neighbour, self._urgency(neighbour), rates[neighbour])
+            post(NOTE, ROUTES, tick, woken, self._route(stats))
+        utilities = self._utilities = {}
+        rates = self.node.rates
+        for neighbour, queue in self.queues.items():
+            utility = self._utility(neighbour, queue.length, rates[neighbour])
             if type(utility) is not int or not 0 <= utility < 1 << 53:
-                utility = checked_number(utility, "utility()")
+                utility = checked_number(utility, "utility")
             if utility and rates[neighbour]:
-                self._utilities[neighbour] = utility
-        return self._utilities
+                utilities[neighbour] = utility
+        return utilities
 
-    def _route(self) -> list[int]:
+    def _route(self, stats: WindowStats) -> list[int]:
         """Empty the undecided queue, and return each packet's next hop."""
         packets, self.undecided = self.undecided, []
-        node = self.node
+        node, queues, next_hop = self.node, self.queues, self._next_hop
+        known, always = node.distances if node.neighbours else (), not self.scheme.needs_distances
         hops = []
-        shares: dict[int, list[Packet]] = {}
         for packet in packets:
-            hop = NOBODY
-            if node.neighbours and packet.destination in node.distances:
-                hop = self._next_hop(packet)
-            if hop != NOBODY:
-                flow, seq, destination, injected, crossed, routed, trail = packet
-                packet = Packet(flow, seq, destination, injected, crossed, routed + 1, trail)
+            flow, seq, destination, injected, crossed, routed, trail = packet
+            hop = next_hop(packet) if destination in known or always else NOBODY
             hops.append(hop)
-            shares.setdefault(hop, []).append(packet)
+            if hop >= 0:
+                if hop not in queues:
+                    queues[hop] = Fifo()
+                onward = new_packet((flow, seq, destination, injected, crossed, routed + 1, trail))
+                queues[hop].extend((onward,))
+            elif hop == NOBODY:
+                self._parked.extend((packet,))
+            else:
+                self.held -= 1
+                stats.drops.append((flow, seq, node.slot))
         self.scheme.refresh()
-        self._parked.extend(shares.pop(NOBODY, ()))
-        for hop, share in shares.items():
-            self._enqueue(hop, share)
+        for hop in set(hops).intersection(queues) if self._timed else ():
+            joined = self._joined.setdefault(hop, Fifo())
+            joined.extend([node.slot] * (queues[hop].length - joined.length))
         return hops
-
-    def _enqueue(self, neighbour: int, packets: list[Packet]) -> None:
-        if neighbour not in self.queues:
-            self.queues[neighbour] = Fifo()
-        self.queues[neighbour].extend(packets)
-
-    def _urgency(self, neighbour: int) -> int:
-        return self.queues[neighbour].length
 
     def _next_hop(self, packet: Packet) -> int:
         hop = self.scheme.next_hop(packet)
+        if type(hop) is int and hop in self.node.lengths:
+            return hop
         if hop is None:
             self._wake = True
             return NOBODY
+        if hop is DROP:
+            return DROPPED
         if isinstance(hop, bool) or hop not in self.node.neighbours:
             raise SchemeError(
                 f"next_hop() returned {hop!r}, which is not a neighbour; "
-                f"return one of {list(self.node.neighbours)}, or None to wait"
+                f"return one of {list(self.node.neighbours)}, None to wait, or antbp.DROP"
             )
         return int(hop)
 
-    def links(self, states: BySender, rates: dict[int, int]) -> list[Link]:
+    def _utility(self, neighbour: int, queued: int, rate: int) -> float:
+        return self.scheme.utility(neighbour, queued, rate)
+
+    def _head_wait(self, neighbour: int) -> int:
+        return self.node.slot - self._joined[neighbour].first()
+
+    def links(self, states: BySender, tick: int, post: Post) -> list[Link]:
         node = self.node.id
-        links = [(-utility, node, neighbour) for neighbour, utility in self._utilities.items()]
-        for neighbour in rates:
+        links: list[Link] = []
+        for neighbour, utility in self._utilities.items():
+            links.append((-utility, node, neighbour))
+        for neighbour in self.node.neighbours:
             theirs = states[neighbour].utilities
             if node in theirs:
                 links.append((-theirs[node], neighbour, node))
@@ -108,37 +131,33 @@ class FifoPlane(Plane):
         packets = self.queues[neighbour].take(rate)
         if not self.queues[neighbour].length:
             del self.queues[neighbour]
-        for packet in packets:
-            if packet.trail is None:
-                self.held -= 1
-                self._charge(neighbour, packet.destination, 1, stats)
+        if self._timed:
+            self._joined[neighbour].take(rate)
+        destinations = [packet.destination for packet in packets if packet.trail is None]
+        self.held -= len(destinations)
+        for destination in set(destinations):
+            self._charge(neighbour, destination, destinations.count(destination), stats)
         self.scheme.crossed(self.node.id, neighbour, packets)
         return len(packets), (packets,)
 
     def receive(self, neighbour: int, message: Message, now: int, stats: WindowStats) -> None:
-        relay = self.scheme.relay
-        packets = [
-            Packet(
-                f,
-                seq,
-                c,
-                born,
-                hops + 1,
-                routed,
-                trail if trail is None or not relay else (*trail, neighbour),
-            )
-            for f, seq, c, born, hops, routed, trail in message.packets
-        ]
-        self.scheme.crossed(neighbour, self.node.id, packets)
-        for packet in packets:
-            flow, seq, destination, injected, hops, _, trail = packet
-            if destination != self.node.id:
+        node, relay, packets = self.node.id, self.scheme.relay, []
+        for flow, seq, destination, injected, hops, routed, trail in message.packets:
+            if relay and trail is not None:
+                trail = (*trail, neighbour)
+            packet = new_packet((flow, seq, destination, injected, hops + 1, routed, trail))
+            packets.append(packet)
+            if destination != node:
                 self.undecided.append(packet)
                 self.held += trail is None
             elif trail is None:
-                stats.deliveries.append((flow, seq, now, hops))
+                stats.deliveries.append((flow, seq, now, hops + 1))
             elif relay:
                 stats.ants.append((flow, seq, destination, now - injected, trail))
+        self._came(neighbour, packets)
+
+    def _came(self, neighbour: int, packets: list[Packet]) -> None:
+        self.scheme.crossed(neighbour, self.node.id, packets)
 
     def fail(self, sender: int, receiver: int) -> None:
         self.scheme.failed(sender, receiver)
@@ -147,6 +166,7 @@ class FifoPlane(Plane):
         self._wake = True
         for neighbour in broken:
             self.undecided += self.queues.pop(neighbour, ())
+            self._joined.pop(neighbour, None)
 
     def packets(self) -> list[Packet]:
         queued = (packet for _, queue in sorted(self.queues.items()) for packet in queue)
@@ -155,6 +175,6 @@ class FifoPlane(Plane):
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         twin = memo[id(self)] = shallow(self)
         twin.node, twin.scheme = deepcopy(self.node, memo), deepcopy(self.scheme, memo)
-        twin.queues = {neighbour: queue.copy() for neighbour, queue in self.queues.items()}
+        twin.queues, twin._joined = copies(self.queues), copies(self._joined)
         twin.undecided, twin._parked = self.undecided[:], self._parked.copy()
         return twin

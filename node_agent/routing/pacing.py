@@ -5,7 +5,8 @@ the nodes that have carried the flow.
 """
 
 from node_agent.state.node import SCALE_FREE, Node
-from node_agent.state.queues import Fifo, Packet
+from node_agent.state.queues import Fifo, Packet, new_packets
+from node_agent.traits import WindowShape
 from node_agent.wire.messages import Arrival
 
 GIVE_UP = 100  # slots of a full window with no new receipt, after which packets are taken for lost
@@ -13,10 +14,10 @@ FASTEST = 100_000  # packets a slot
 NEAR = 16  # hops, beyond which a window would take too long to grow from its small start
 
 
-def window_for(distance: int, top_rate: int) -> int:
+def window_for(distance: int, top_rate: int, shape: WindowShape) -> int:
     """Enough to fill a long path, and far more for a short one, whose packets cost less."""
     distance = max(distance, 1)
-    return 2 + distance // 6 + 160 * top_rate**3 // distance**2
+    return 2 + distance // shape.lengths + shape.bonus * top_rate**3 // distance**2
 
 
 def follow_rates(top_rate: int, own_scale: int) -> int:
@@ -59,7 +60,7 @@ class RoundTrips:
 class Source:
     def __init__(self, destination: int, first: int) -> None:
         self.destination, self.next_seq = destination, first
-        self.held = Fifo()
+        self.held: Fifo[Packet] = Fifo()
         self.trips = RoundTrips(0)
         self._written_off = self._idle = self._seen = 0
 
@@ -75,20 +76,20 @@ class Source:
 
 
 class Pacing:
-    def __init__(self, node: Node) -> None:
-        self._node = node
+    def __init__(self, node: Node, shape: WindowShape) -> None:
+        self._node, self._shape = node, shape
         self._sources: dict[int, Source] = {}  # by flow
         self._receipts: dict[int, int] = {}  # of the flows that this node has carried
         self._fresh: dict[int, int] = {}  # those not yet announced
 
-    def hold(self, arrival: Arrival, now: int) -> None:
-        flow, destination, first, count = arrival
-        if flow not in self._sources:
-            self._sources[flow] = Source(destination, first)
-        self._receipts.setdefault(flow, first)
-        self._sources[flow].held.extend(
-            Packet(flow, first + k, destination, now) for k in range(count)
-        )
+    def hold(self, arrivals: list[Arrival], now: int) -> int:
+        """Returns how many packets they are."""
+        for flow, destination, first, count in arrivals:
+            if flow not in self._sources:
+                self._sources[flow] = Source(destination, first)
+            self._receipts.setdefault(flow, first)
+            self._sources[flow].held.extend(new_packets(flow, destination, first, count, now))
+        return sum(count for *_, count in arrivals)
 
     def release(self, rates: dict[int, int]) -> dict[int, list[Packet]]:
         released = {
@@ -102,14 +103,14 @@ class Pacing:
         node = self._node
         distance, top_rate = node.distances[source.destination], node.settings.top_rate
         if SCALE_FREE not in node.settings.parts:
-            return source.release(window_for(distance, top_rate), receipt)
+            return source.release(window_for(distance, top_rate, self._shape), receipt)
         shortest = max(min(node.lengths.values(), default=1), 1)
         top_rate = follow_rates(top_rate, max([shortest, *rates.values()]))
         hops = max(distance // min(shortest, top_rate), 1)  # a guess
         if not source.trips.still_fit(distance):
             source.trips = RoundTrips(distance)
         window = max(
-            window_for(distance, top_rate),
+            window_for(distance, top_rate, self._shape),
             4 * hops,  # on slow links a few packets a hop are the least that keeps them busy
             source.trips.window(receipt, node.slot, hops),
             (hops - NEAR) * top_rate if source.trips.count < 2 else 0,

@@ -1,12 +1,20 @@
-"""What forwarding asks of a scheme, and the check on its answers."""
+"""What forwarding asks of a scheme."""
 
-from math import inf, isfinite
-from numbers import Real
-from typing import ClassVar, Protocol
+from enum import Enum
+from typing import ClassVar, Final, Protocol
 
-from node_agent.errors import SchemeError
 from node_agent.state.node import Node
 from node_agent.state.queues import Packet
+
+
+class Drop(Enum):
+    DROP = "drop"
+
+    def __repr__(self) -> str:
+        return "antbp.DROP"
+
+
+DROP: Final = Drop.DROP
 
 
 class ForwardingPolicy(Protocol):
@@ -14,8 +22,9 @@ class ForwardingPolicy(Protocol):
 
     node: Node
     relay: ClassVar[bool]
+    needs_distances: ClassVar[bool]
 
-    def next_hop(self, packet: Packet) -> int | None: ...
+    def next_hop(self, packet: Packet) -> int | Drop | None: ...
 
     def utility(self, neighbour: int, queued: int, rate: int) -> float: ...
 
@@ -26,11 +35,3 @@ class ForwardingPolicy(Protocol):
     def crossed(self, sender: int, receiver: int, packets: list[Packet]) -> None: ...
 
     def failed(self, sender: int, receiver: int) -> None: ...
-
-
-def checked_number(value: object, source: str) -> float:
-    if type(value) is float and 0 <= value < inf:  # the usual case, without the slow test for Real
-        return value
-    if not isinstance(value, Real) or not isfinite(value) or value < 0:
-        raise SchemeError(f"{source} returned {value!r}; it must be a finite number, 0 or more")
-    return float(value)

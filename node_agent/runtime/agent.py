@@ -1,19 +1,21 @@
 """One node's agent: it takes messages and returns messages, and keeps the snapshots."""
 
 from collections import deque
+from collections.abc import Iterable
 from copy import deepcopy
 
 import msgpack
 
-from node_agent.mac.mailbox import GROUP_OF, Mailbox, Waiting
+from node_agent.mac.mailbox import BIDS, GROUP_OF, Mailbox, Waiting
 from node_agent.runtime.message_log import MessageLog
 from node_agent.runtime.router import Router
-from node_agent.schemes.base import Scheme
 from node_agent.state.node import Node, Settings
+from node_agent.traits import Traits
 from node_agent.wire.codec import Topics, crc_of, encode
 from node_agent.wire.messages import (
     BROADCAST,
     COORDINATOR,
+    NOBODY,
     NOTE,
     REPORT,
     WINDOW,
@@ -33,22 +35,25 @@ class Agent:
         self,
         node: int,
         incarnation: int,
-        scheme: type[Scheme],
+        scheme: type[Traits],
         settings: Settings,
         topics: Topics,
         log: MessageLog,
+        ready: dict[int, "Agent"],
     ) -> None:
+        """It enters itself in `ready` when a message lets it go on."""
         self.id, self.incarnation = node, incarnation
         self.peers: dict[int, int] = {}  # those it listens to, and since which tick
         self.log = log
         self.router: Router | None = None
-        self._scheme, self._settings, self._topics = scheme, settings, topics
+        self.scheme, self._settings, self._topics, self._ready = scheme, settings, topics, ready
         self._snapshots: dict[int, Router | None] = {}  # by the window that they precede
         self._epoch = self._number = self._first = self._last = -1
         self._logging = False
         self._mailbox = Mailbox()
         self._early: deque[tuple[Message, bytes]] = deque(maxlen=EARLY_MESSAGES)
         self._work: Waiting[None] | None = None
+        self._awaited: int | None = None  # the peer whose message the work needs, if just one's
         self._outgoing: list[Outgoing] = []
         self._addresses: dict[int, tuple[str, int, bytes]] = {}
         self._sent: dict[int, list[int]] = {}  # by kind: messages and bytes
@@ -58,9 +63,33 @@ class Agent:
     def tick(self) -> int:
         """The round that it is in, or has just finished."""
         finished = self._mailbox.finished
-        return max(self._first, 0) if finished < 0 else min(ticks_from(finished, 2)[1], self._last)
+        if finished < max(self._first, 0):
+            return max(self._first, 0)
+        return min(ticks_from(finished, 2)[1], self._last)
 
-    def receive(self, message: Message, payload: bytes) -> None:
+    @staticmethod
+    def hand_out(agents: Iterable["Agent"], message: Message, payload: bytes) -> None:
+        """Give a message to those who listen. The usual case is here, since a call would show."""
+        epoch, tick, sender = message.epoch, message.tick, message.sender
+        group = GROUP_OF.get(message.kind, BIDS)
+        for agent in agents:
+            mailbox = agent._mailbox
+            if (
+                group != BIDS
+                and epoch == agent._epoch
+                and mailbox.finished < tick <= agent._last
+                and sender in agent.peers
+            ):
+                mailbox.rounds[tick][group][sender] = message
+                agent._received += 1
+                if agent._logging:
+                    agent.log.records.append(payload)
+                if agent._awaited == sender or agent._awaited is None:
+                    agent._ready[agent.id] = agent
+            else:
+                agent._receive(message, payload)
+
+    def _receive(self, message: Message, payload: bytes) -> None:
         kind, tick, sender = message.kind, message.tick, message.sender
         if kind not in GROUP_OF:
             if kind == WINDOW and sender == COORDINATOR:
@@ -68,7 +97,9 @@ class Agent:
         elif message.epoch == self._epoch and self._first <= tick <= self._last:
             if sender in self.peers:
                 self._received += 1
-                self._mailbox.file(message, kind, tick, sender)
+                self._mailbox.file(message)
+                if self._awaited is None:
+                    self._ready[self.id] = self
                 if self._logging:
                     self.log.records.append(payload)
         elif (message.epoch, tick) > (self._epoch, self._last):
@@ -79,7 +110,7 @@ class Agent:
     def advance(self) -> list[Outgoing]:
         """Do all that the messages so far allow."""
         if self._work is not None:
-            next(self._work, None)
+            self._awaited = next(self._work, NOBODY)
         outgoing, self._outgoing = self._outgoing, []
         return outgoing
 
@@ -105,12 +136,12 @@ class Agent:
         self._logging = self.log.covers(first)
         self.log.open_window(first, self._last)
         self.log.add(first, payload)
-        self._mailbox, self._sent, self._received = Mailbox(), {}, 1
-        self._work = self._run(window)
+        self._mailbox, self._sent, self._received = Mailbox(first), {}, 1
+        self._work, self._ready[self.id] = self._run(window), self
         early = list(self._early)
         self._early.clear()
         for waiting in early:
-            self.receive(*waiting)
+            self._receive(*waiting)
 
     def _run(self, window: Window) -> Waiting[None]:
         router = self._restore(window)
@@ -118,7 +149,7 @@ class Agent:
         self._delivered += len(report.deliveries)
         sent = tuple((kind, count, size) for kind, (count, size) in self._sent.items())
         report = report._replace(sent=sent, received=self._received)
-        self._post(COORDINATOR, REPORT, self._first, *on_wire(report))
+        self._post(COORDINATOR, REPORT, self._first, *on_wire(REPORT, report))
         self.log.flush()  # a window that the coordinator counts is on disk
 
     def _restore(self, window: Window) -> Router:
@@ -130,7 +161,7 @@ class Agent:
         for number in self._snapshots.keys() - {window.checkpoint, window.number}:
             del self._snapshots[number]
         if window.fresh or self.router is None:
-            self.router = Router(Node(self.id, self._settings), self._scheme)
+            self.router = Router(Node(self.id, self._settings), self.scheme)
         return self.router
 
     def _post(self, to: int, kind: int, tick: int, *fields: object) -> None:

@@ -1,13 +1,12 @@
 """The agents of one process, behind one connection: registration, heartbeats and topics."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
 
-from node_agent.errors import RAN_OUT, LogError, SchemeError
+from node_agent.errors import LogError, fault_in_words, place_of_fault
 from node_agent.runtime.agent import Agent, Outgoing
 from node_agent.runtime.message_log import MessageLog
 from node_agent.runtime.run_config import RunConfig
-from node_agent.schemes.loading import user_traceback
 from node_agent.state.node import Settings
 from node_agent.transport.endpoint import Endpoint
 from node_agent.version import AGENT_CODE
@@ -76,15 +75,20 @@ class Host(Endpoint):
         if listeners is None:
             self._handle_control(message)
         elif not (self._direct and message.sender in self.agents):
-            self._dispatch(listeners, message, payload)
+            self._progress += 1
+            Agent.hand_out(listeners, message, payload)
+            if message.kind == WINDOW:
+                for agent in listeners:
+                    self._follow(agent)
 
     def act(self, now: float) -> None:
-        ready, self._ready = self._ready, {}
-        for agent in ready.values():
+        ready = list(self._ready.values())
+        self._ready.clear()
+        for agent in ready:
             try:
                 outgoing = agent.advance()
             except (Exception, SystemExit) as error:
-                self._fail(f"node {agent.id}, {describe(agent.tick)}", error)
+                self._fail(place_of_fault(agent.scheme, agent.id, describe(agent.tick)), error)
                 continue
             if self._direct:
                 outgoing = [item for item in outgoing if self._deliver_locally(agent, item)]
@@ -111,15 +115,6 @@ class Host(Endpoint):
                 self.error = self.error or f"node {agent.id}: {error}"
         self.finished = True
         self._send_status()
-
-    def _dispatch(self, listeners: Iterable[Agent], message: Message, payload: bytes) -> None:
-        self._progress += 1
-        may_change_peers = message.kind == WINDOW
-        for agent in listeners:
-            agent.receive(message, payload)
-            self._ready[agent.id] = agent
-            if may_change_peers:
-                self._follow(agent)
 
     def _deliver_locally(self, agent: Agent, item: Outgoing) -> bool:
         """Deliver within this process, and say whether anyone outside needs the message too."""
@@ -210,14 +205,16 @@ class Host(Endpoint):
                     else f"node-{node:d}.{incarnation:d}.log"
                 )
                 log = MessageLog(folder / name if folder else None, config.log_level)
-                self.agents[node] = Agent(node, incarnation, scheme, settings, self._topics, log)
+                self.agents[node] = Agent(
+                    node, incarnation, scheme, settings, self._topics, log, self._ready
+                )
                 self._followed[node] = set()
                 self._listen(self._topics.inbox(node), self.agents[node])
                 where = f", logging to {folder / name}" if folder else ""
                 self._say(f"node {node}: joined run {self._run} with {config.scheme}{where}")
 
     def _fail(self, where: str, error: BaseException) -> None:
-        self.error = self.error or f"{where}: {_reason(error)}"
+        self.error = self.error or f"{where}: {fault_in_words(error)}"
         self._send_status()
 
     def _send_status(self) -> None:
@@ -234,11 +231,3 @@ class Host(Endpoint):
         )
         message = (messages.STATUS, 0, 0, HOST, *status)
         self._outbox.append(publication(self._topics.coordinator, message))
-
-
-def _reason(error: BaseException) -> str:
-    if isinstance(error, MemoryError):
-        return RAN_OUT
-    if isinstance(error, SchemeError | LogError):
-        return str(error)
-    return f"the scheme raised an exception\n{user_traceback(error)}"

@@ -8,9 +8,10 @@ from node_agent.mac.mailbox import HELLOS, Mailbox, Post, Waiting
 from node_agent.mac.plane import Plane, WindowStats
 from node_agent.mac.slots import run_slots
 from node_agent.routing.distances import forget_distances, spread_distances
-from node_agent.schemes.base import Scheme
+from node_agent.schemes.ruled import scheme_on
 from node_agent.state.node import Node
 from node_agent.state.snapshots import shallow
+from node_agent.traits import Traits
 from node_agent.wire.messages import HELLO, Report, Window
 from node_agent.wire.ticks import DATA, DISTANCE, VIRTUAL, phase_of, slot_of, step_of, ticks_from
 
@@ -18,10 +19,9 @@ from node_agent.wire.ticks import DATA, DISTANCE, VIRTUAL, phase_of, slot_of, st
 class Router:
     """A deep copy of this is the snapshot that a node goes back to after a fault."""
 
-    def __init__(self, node: Node, scheme: type[Scheme]) -> None:
+    def __init__(self, node: Node, scheme: type[Traits]) -> None:
         self.node = node
-        self.scheme = scheme(node)
-        self.data = self.scheme.data_plane()
+        self.scheme, self.data = scheme_on(node, scheme)
         self.virtual: Plane | None = None
         self.peers: tuple[int, ...] = ()
         self.changes: dict[int, int] = {}
@@ -66,6 +66,7 @@ class Router:
             sent=(),
             received=0,
             queued=tuple(sorted(queued.items())),
+            drops=tuple(stats.drops),
         )
 
     def _rewire(self, tick: int, window: Window, mailbox: Mailbox, post: Post) -> Waiting[None]:
@@ -82,10 +83,12 @@ class Router:
         for peer in sorted(new_peers):
             post(peer, HELLO, tick, node.distances if peer in node.lengths else {})
         hellos = mailbox.rounds[tick][HELLOS]
-        while not hellos.keys() >= new_peers:
-            yield
+        for peer in new_peers:
+            while peer not in hellos:
+                yield peer
 
         self.peers, node.neighbours = peers, window.neighbours
+        node.rates = {j: node.rates.get(j, 0) for j in window.neighbours}  # until the slot opens
         node.neighbour_distances = {
             j: node.neighbour_distances[j] if j in kept else dict(hellos[j].distances)
             for j in window.neighbours

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from node_agent.errors import LogError, SchemeError
 from node_agent.schemes import BUILT_IN
-from node_agent.schemes.base import Scheme
 from node_agent.schemes.loading import load_scheme
+from node_agent.traits import Traits
 
 RUN_MARK = "run-id"  # a file in the run's `logs/`, by which an agent knows that it shares the disk
 
@@ -23,7 +23,7 @@ class RunConfig(NamedTuple):
     log_folder: str | bytes  # bytes if its name is not UTF-8
     direct: bool  # nodes of one process bypass the broker
 
-    def load_scheme(self, accept_code: bool) -> tuple[type[Scheme], str | None]:
+    def load_scheme(self, accept_code: bool) -> tuple[type[Traits], str | None]:
         """The scheme, and a file of it that is not the same here as at the coordinator."""
         if self.scheme in BUILT_IN or self.local_first or not accept_code:
             try:

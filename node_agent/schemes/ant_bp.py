@@ -5,6 +5,7 @@ from typing import ClassVar
 
 from node_agent.mac.plane import Plane
 from node_agent.routing.backpressure import CountPlane
+from node_agent.routing.forwarding import FifoPlane
 from node_agent.schemes.base import Scheme
 from node_agent.state.node import Node
 from node_agent.state.pheromones import Pheromones
@@ -18,11 +19,15 @@ class AntBP(Scheme):
     learns_by = "counts"
     virtual_flows: ClassVar[VirtualFlows] = "streams"
     forwards_by = "pheromone"
+    model_utility = True
     line_style = LineStyle("Ant-BP", "#0072B2", "o")
 
     def __init__(self, node: Node) -> None:
         super().__init__(node)
         self._pheromones = Pheromones()
+
+    def data_plane(self) -> Plane:
+        return FifoPlane(self)
 
     def begin_learning(self, stranded: list[Packet], slot: int) -> Plane:
         return CountPlane(self.node, stranded)

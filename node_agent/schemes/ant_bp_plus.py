@@ -8,16 +8,13 @@ from node_agent.mac.mailbox import BySender, Link, Post
 from node_agent.mac.plane import Plane, WindowStats
 from node_agent.routing.forwarding import FifoPlane
 from node_agent.routing.pacing import Pacing
-from node_agent.routing.repair import Highs, hear_distances, repair_distances
+from node_agent.routing.plus import PlusParts
 from node_agent.schemes.ant_bp import AntBP
 from node_agent.state.queues import Packet
 from node_agent.traits import LineStyle
-from node_agent.wire.messages import NOTE, OUTLOOK, RELEASES, Arrival, Message
-from node_agent.wire.ticks import slot_of
+from node_agent.wire.messages import OUTLOOK, Arrival, Message
 
 MAX_WAIT = 50  # slots of waiting that count
-
-Batches = tuple[tuple[int, int], ...]  # when packets joined a queue, and how many; latest first
 
 
 class AntBPPlus(AntBP):
@@ -49,84 +46,45 @@ class AntBPPlus(AntBP):
 
 
 class PlusPlane(FifoPlane):
-    """Receipts and repaired distances are piggybacked on the one broadcast that each slot has anyway."""
-
     state_kind = OUTLOOK
 
     def __init__(self, scheme: AntBPPlus) -> None:
-        super().__init__(scheme)
-        self._parts = self.node.settings.parts
-        self._pacing = Pacing(self.node)
-        self._joined: dict[int, Batches] = {}  # by neighbour
-        self._changes: dict[int, int | None] = {}
-        self._highs: Highs = {}
-        self._settled_on: object = None  # the lengths that the distances are known to fit
+        super().__init__(scheme, timed="waiting" in scheme.node.settings.parts)
+        self._parts = PlusParts(self.node, Pacing(self.node, scheme.window_shape))
 
     def admit(self, arrivals: list[Arrival], now: int) -> None:
-        if "pacing" not in self._parts:
-            return super().admit(arrivals, now)
-        for arrival in arrivals:
-            self._pacing.hold(arrival, now)
-        self.held += sum(count for *_, count in arrivals)
+        if self._parts.paces:
+            self.held += self._parts.pacing.hold(arrivals, now)
+        else:
+            super().admit(arrivals, now)
 
-    def state(self, rates: dict[int, int], tick: int, post: Post) -> dict[int, float]:
-        self.node.slot, self._changes = slot_of(tick), {}
-        if "repair" in self._parts and self._settled_on != (
-            self.node.lengths,
-            self.node.is_destination,
-        ):
-            self._settled_on = self.node.lengths, self.node.is_destination
-            self._changes = repair_distances(self.node, self._highs)
-            self._wake |= bool(self._changes)
-        if released := self._pacing.release(rates):
-            post(NOTE, RELEASES, tick, {flow: len(packets) for flow, packets in released.items()})
-            self.undecided += [packet for packets in released.values() for packet in packets]
-        return super().state(rates, tick, post)
+    def state(self, tick: int, post: Post, stats: WindowStats) -> dict[int, float]:
+        for packets in self._parts.open_slot(tick, post):
+            self.undecided += packets
+        self._wake |= bool(self._parts.changes)
+        self.piggybacked = self._parts.pacing.announce(), self._parts.changes
+        return super().state(tick, post, stats)
 
-    def piggybacked(self) -> tuple[Any, ...]:
-        return self._pacing.announce(), self._changes
+    def _utility(self, neighbour: int, queued: int, rate: int) -> float:
+        wait = min(self._head_wait(neighbour), MAX_WAIT) if self._timed else 0
+        return (queued + wait) * rate
 
-    def links(self, states: BySender, rates: dict[int, int]) -> list[Link]:
-        for neighbour in rates:
-            outlook = states[neighbour]
-            self._pacing.hear(outlook.receipts)
-            if outlook.distances:
-                hear_distances(self.node, neighbour, outlook.distances)
-                self._settled_on = None
-        return super().links(states, rates)
+    def links(self, states: BySender, tick: int, post: Post) -> list[Link]:
+        self._parts.hear(states)
+        return super().links(states, tick, post)
 
     def receive(self, neighbour: int, message: Message, now: int, stats: WindowStats) -> None:
         super().receive(neighbour, message, now, stats)
-        if "pacing" in self._parts:
-            for flow, seq, destination, *_ in message.packets:
-                self._pacing.carry(flow, seq, arrived=destination == self.node.id)
+        self._parts.carry(message)
 
     def rewire(self, broken: Iterable[int]) -> None:
         super().rewire(broken)
-        self._settled_on = None
+        self._parts.unsettle()
 
     def packets(self) -> list[Packet]:
-        return super().packets() + self._pacing.packets()
-
-    def _urgency(self, neighbour: int) -> int:
-        """The queue's length, and the wait of its first packet."""
-        length, behind = self.queues[neighbour].length, 0
-        if "waiting" not in self._parts:
-            return length
-        # Recent batches are enough: a queue that is longer than they are has an older head.
-        for slot, count in self._joined[neighbour]:
-            behind += count
-            if behind >= length:
-                return length + min(self.node.slot - slot, MAX_WAIT)
-        return length + MAX_WAIT
-
-    def _enqueue(self, neighbour: int, packets: list[Packet]) -> None:
-        earlier = self._joined[neighbour][:MAX_WAIT] if neighbour in self.queues else ()
-        self._joined[neighbour] = ((self.node.slot, len(packets)), *earlier)
-        super()._enqueue(neighbour, packets)
+        return super().packets() + self._parts.pacing.packets()
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         twin = super().__deepcopy__(memo)
-        twin._pacing, twin._joined = deepcopy(self._pacing, memo), dict(self._joined)
-        twin._highs = dict(self._highs)
+        twin._parts = deepcopy(self._parts, memo)
         return twin

@@ -24,7 +24,7 @@ class AntPlane(FifoPlane):
     payload_kind = ANTS
 
     def __init__(self, scheme: Scheme, stranded: list[Packet]) -> None:
-        super().__init__(scheme)
+        super().__init__(scheme, ages=True)
         # A negative flow keeps a stranded packet's ant apart from the ants of its flow.
         self.undecided = [Packet(-1 - p.flow, p.seq, p.destination, 0, trail=()) for p in stranded]
 
@@ -41,6 +41,7 @@ class AntColony(Scheme):
     learns_by = "ants"
     virtual_flows = "streams"
     forwards_by: ClassVar[Weights] = "net pheromone"
+    model_utility = True
 
     def __init__(self, node: Node) -> None:
         super().__init__(node)
@@ -48,6 +49,9 @@ class AntColony(Scheme):
         self._inward = Pheromones()
         self._learning = False
         self._ant_key = 0
+
+    def data_plane(self) -> Plane:
+        return FifoPlane(self)
 
     def begin_learning(self, stranded: list[Packet], slot: int) -> Plane:
         self._outward = Pheromones(self.node.distances)

@@ -2,6 +2,7 @@
 
 from node_agent.mac.plane import Plane
 from node_agent.routing.forwarding import FifoPlane
+from node_agent.routing.policy import Drop
 from node_agent.schemes.ant_colony import AntColony
 from node_agent.state.draws import fold, fraction
 from node_agent.state.queues import Packet
@@ -17,9 +18,9 @@ class AntIdeal(AntColony):
     line_style = LineStyle("Ant-Ideal", "#CC79A7", "v")
 
     def data_plane(self) -> Plane:
-        return ProbePlane(self)
+        return ProbePlane(self, ages=True)
 
-    def next_hop(self, packet: Packet) -> int | None:
+    def next_hop(self, packet: Packet) -> int | Drop | None:
         if packet.trail is not None and not self._learning:
             key = self._key(packet, self._ant_key)
             if fraction(fold(key, 1)) < EXPLORATION:

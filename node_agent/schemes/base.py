@@ -1,37 +1,53 @@
 """What a scheme decides: how to learn, where a packet goes and what a link is worth."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 from itertools import accumulate
+from typing import Any, ClassVar
 
 from node_agent.errors import SchemeError
 from node_agent.mac.plane import Plane
 from node_agent.routing.backpressure import CommodityPlane
-from node_agent.routing.forwarding import FifoPlane
-from node_agent.routing.policy import checked_number
+from node_agent.routing.policy import Drop
+from node_agent.routing.protocol import Hooks, ProtocolPlane
+from node_agent.rules.answers import checked_number
+from node_agent.rules.params import Params
+from node_agent.schemes.overrides import override_of
 from node_agent.state.draws import fold, fraction, pick
 from node_agent.state.node import Node
 from node_agent.state.queues import Packet
 from node_agent.traits import Traits
 
+_STREAM_KEY = -2  # apart from the keys of flows, ants and probes
+
 
 class Scheme(Traits):
-    """One node's routing. Override `next_hop` or `weights`, and `utility` if you like.
+    """One node's routing. Override `next_hop` or `weights`, and the other public methods as needed.
 
     Each node has an instance of its own, and sees `self.node` and nothing else. Keep all state in
     the instance: it is deep-copied at each window, and put back after a fault.
     """
 
+    defaults: ClassVar[Mapping[str, Any]] = {}  # its parameters, which `routing.params` overrides
+    __drawn = 0
+
     def __init__(self, node: Node) -> None:
         self.node = node
         self._totals: dict[int, list[float]] = {}
 
-    def next_hop(self, packet: Packet) -> int | None:
-        """The neighbour whose queue the packet joins, or None to be asked again next slot.
+    @cached_property
+    def params(self) -> Params:
+        return Params(type(self), self.node.settings.params)
+
+    def next_hop(self, packet: Packet) -> int | Drop | None:
+        """The neighbour whose queue the packet joins, `DROP`, or None to be asked again next slot.
 
         By default it is drawn in proportion to `weights`, which is equation M11.
         """
         totals = self._totals.get(packet.destination)
         if totals is None:
+            if not self.node.neighbours:
+                return None
             totals = self._totals[packet.destination] = self._running_totals(packet.destination)
         return self.node.neighbours[pick(totals, self.draw(packet))]
 
@@ -47,6 +63,22 @@ class Scheme(Traits):
         """A number in [0, 1) that is the same for this packet at this hop in every run."""
         return fraction(self._key(packet, self.node.settings.draw_key))
 
+    def random(self) -> float:
+        """The next number in [0, 1) of this node's own stream, which is the same in every run."""
+        self.__drawn += 1
+        stream = fold(fold(fold(self.node.settings.draw_key, _STREAM_KEY), -1), self.node.id)
+        return fraction(fold(stream, self.__drawn))
+
+    def announce(self) -> object:
+        """What the neighbours are to hear in this slot, or None. It is asked after routing."""
+        return None
+
+    def hear(self, neighbour: int, message: Any) -> None:
+        """A neighbour's announcement of this slot. They come in order of id."""
+
+    def received(self, neighbour: int, packet: Packet) -> None:
+        """A packet has come in, for this node or to be passed on."""
+
     def links_changed(self, broken: Sequence[int], new: Sequence[int]) -> None:
         """`node.neighbours` has lost some neighbours and gained others."""
 
@@ -56,7 +88,14 @@ class Scheme(Traits):
     # The rest serves the built-in schemes, and may change between releases.
 
     def data_plane(self) -> Plane:
-        return CommodityPlane(self.node) if self.queue_per == "destination" else FifoPlane(self)
+        if self.queue_per == "destination":
+            return CommodityPlane(self.node)
+        hooks = Hooks(*(override_of(type(self), Scheme, name) for name in Hooks._fields))
+        shown = any(
+            getattr(type(self), name) is not getattr(Scheme, name) or name in vars(self)
+            for name in ("next_hop", "draw", "received")
+        )
+        return ProtocolPlane(self, hooks, shown)
 
     def begin_learning(self, stranded: list[Packet], slot: int) -> Plane:
         raise SchemeError("virtual_flows is set, but the scheme has no way to learn from them")
@@ -89,4 +128,4 @@ class Scheme(Traits):
                 f"weights() returned {len(weights)} numbers for {len(self.node.neighbours)} "
                 "neighbours; return one for each of node.neighbours"
             )
-        return list(accumulate(checked_number(weight, "weights()") for weight in weights))
+        return list(accumulate(checked_number(weight, "weights") for weight in weights))

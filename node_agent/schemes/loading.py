@@ -2,19 +2,17 @@
 
 import linecache
 import sys
-import traceback
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
 from importlib.machinery import ModuleSpec
-from pathlib import Path
 from types import ModuleType
 
-from node_agent.errors import SchemeError
+from node_agent.errors import SchemeError, user_traceback
+from node_agent.rules.classes import Rules
 from node_agent.schemes import BUILT_IN
 from node_agent.schemes.base import Scheme
-
-_OURS = str(Path(__file__).parents[1])
+from node_agent.traits import Traits
 
 
 @dataclass(frozen=True)
@@ -25,7 +23,7 @@ class SchemeCode:
     sources: dict[str, str] = field(default_factory=dict)
     installed: bool = False
 
-    def load(self) -> type[Scheme]:
+    def load(self) -> type[Traits]:
         return load_scheme(self.name, {} if self.installed else self.sources)
 
 
@@ -57,7 +55,7 @@ class _Sources:
         exec(compile(source, file, "exec"), module.__dict__)
 
 
-def load_scheme(name: str, sources: Mapping[str, str]) -> type[Scheme]:
+def load_scheme(name: str, sources: Mapping[str, str]) -> type[Traits]:
     """A built-in scheme, or `module:Class`, taken from `sources` before the import path."""
     if name in BUILT_IN:
         return BUILT_IN[name]
@@ -67,8 +65,16 @@ def load_scheme(name: str, sources: Mapping[str, str]) -> type[Scheme]:
     except (Exception, SystemExit) as error:
         raise SchemeError(f"importing {module_name} failed:\n{user_traceback(error)}") from None
     scheme = getattr(module, class_name, None)
-    if not (isinstance(scheme, type) and issubclass(scheme, Scheme)):
-        raise SchemeError(f"{module_name} has no subclass of antbp.Scheme called {class_name}")
+    if not (isinstance(scheme, type) and issubclass(scheme, Scheme | Rules)):
+        raise SchemeError(
+            f"{module_name} has no subclass of antbp.Scheme, antbp.BackpressureRules or "
+            f"antbp.ForwardingRules called {class_name}"
+        )
+    if issubclass(scheme, Rules) and not scheme.needs_distances:
+        raise SchemeError(
+            f"{class_name} sets needs_distances, and rules are always shown distances. "
+            "Remove it, or write an antbp.Scheme"
+        )
     return scheme
 
 
@@ -85,15 +91,3 @@ def _import(name: str, finder: _Sources) -> ModuleType:
         for key in [key for key in sys.modules if finder.find_spec(key)]:
             del sys.modules[key]
         sys.modules.update(hidden)
-
-
-def user_traceback(error: BaseException) -> str:
-    """The traceback less our own frames, unless it has no others."""
-    frames = traceback.extract_tb(error.__traceback__)
-    theirs = [
-        f for f in frames if not f.filename.startswith(_OURS) and "importlib" not in f.filename
-    ]
-    if not theirs and isinstance(error, ImportError | SyntaxError):
-        return "".join(traceback.format_exception_only(error)).rstrip()
-    lines = traceback.format_list(theirs or frames) + traceback.format_exception_only(error)
-    return "Traceback (most recent call last):\n" + "".join(lines).rstrip()

@@ -1,7 +1,9 @@
 """All that a node knows of the network: its own links, and the distances that it has heard."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
+from node_agent.state.queues import Fifo, Packet
 from node_agent.state.snapshots import shallow
 
 SCALE_FREE = "scale-free"  # among the parts, if the correction `scale-free-plus` is on
@@ -19,11 +21,12 @@ class Settings(NamedTuple):
     failure_decay: float = 0.05
     alpha: float = 1.0
     beta: float = 1.0
-    parts: tuple[str, ...] = ("waiting", "pacing", "repair")  # of ant-bp-plus, and SCALE_FREE
+    parts: tuple[str, ...] = ("waiting", "pacing", "repair")  # of the plus schemes, and SCALE_FREE
+    params: Mapping[str, Any] = {}
 
 
 class Node:
-    """A scheme's view of its node. The tables are replaced when they change, never edited."""
+    """A scheme's view of its node. The tables of links are replaced when they change, never edited."""
 
     def __init__(self, node: int, settings: Settings) -> None:
         self.id = node
@@ -32,8 +35,23 @@ class Node:
         self.is_destination = False
         self.neighbours: tuple[int, ...] = ()  # in order of id
         self.lengths: dict[int, int] = {}  # δ, by neighbour
+        self.rates: dict[int, int] = {}  # packets in this slot, by neighbour
         self.distances: dict[int, int] = {}  # B[i,c], by destination
         self.neighbour_distances: dict[int, dict[int, int]] = {}  # B[j,c]
+        self._backlogs: Mapping[int, int] = {}
+        self._queues: Mapping[int, Fifo[Packet]] = {}
+
+    def backlog(self, destination: int) -> int:
+        """The packets for a destination that this node holds, in whichever queue."""
+        return self._backlogs.get(destination, 0)
+
+    def queued(self, neighbour: int) -> int:
+        """The packets in a neighbour's queue, those that were routed just now included."""
+        return self._queues[neighbour].length if neighbour in self._queues else 0
+
+    def watch(self, backlogs: Mapping[int, int], queues: Mapping[int, Fifo[Packet]]) -> None:
+        """The data plane lends its tables, and lends its copies to a copy of the node."""
+        self._backlogs, self._queues = backlogs, queues
 
     def __deepcopy__(self, memo: object) -> "Node":
         return shallow(self)

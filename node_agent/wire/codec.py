@@ -1,14 +1,15 @@
 """Messages as bytes: msgpack, with a checksum that ties each one to its topic and so to its run."""
 
 from collections import namedtuple
+from collections.abc import Iterator
+from functools import partial
 from hashlib import blake2s
-from operator import itemgetter
 from typing import Any, cast
 from zlib import crc32
 
 import msgpack
 
-from node_agent.wire.messages import FORMS, FRAGMENT, HOST, LEFT_OUT, Form, Message
+from node_agent.wire.messages import FORMS, FRAGMENT, HOST, OPTIONAL, Form, Message
 
 FRAGMENT_BYTES = 16_000  # under the 20 KB that the smallest broker default allows
 PACKET_BYTES = 1 << 20  # the largest MQTT packet that a client or one of our brokers takes
@@ -56,30 +57,32 @@ def publication(topic: str, message: tuple[Any, ...]) -> Publication:
     return topic, encode(message, crc_of(topic))
 
 
-def _layout(form: Form) -> tuple[tuple[type, ...], type]:
-    """The types of a message's items, and the class that names them."""
-    fields = *_ENVELOPE, *form.fields, "checksum"
-    named = cast(Any, namedtuple)(form.name, fields)  # mypy follows only literal fields
-    named.body = property(itemgetter(slice(len(_ENVELOPE), -1)))
-    return (*[int] * len(_ENVELOPE), *form.fields.values(), int), named
+def _layouts(kind: int, form: Form) -> Iterator[tuple[tuple[object, ...], type]]:
+    """For each length that a message may have: its kind and item types, and a class to name them."""
+    fields = list(form.fields.items())
+    for end in range(len(fields) - OPTIONAL.get(kind, 0), len(fields) + 1):
+        given, rest = dict(fields[:end]), {name: empty() for name, empty in fields[end:]}
+        named = cast(Any, namedtuple)(form.name, (*_ENVELOPE, *given, "checksum"))  # for mypy
+        for name, empty in rest.items():
+            setattr(named, name, empty)
+        named.body = property(partial(_body, tuple(rest.values())))
+        yield (kind, *[int] * len(_ENVELOPE), *given.values(), int), named
 
 
-_LAYOUTS = {kind: _layout(form) for kind, form in FORMS.items()}
+def _body(left_out: tuple[object, ...], message: tuple[object, ...]) -> tuple[object, ...]:
+    return message[len(_ENVELOPE) : -1] + left_out
+
+
+_LAYOUTS = {shape: named for kind, form in FORMS.items() for shape, named in _layouts(kind, form)}
 
 
 def as_message(items: Any) -> Message | None:
     """Unpacked items with their names, or None if they are of no known form."""
     try:
-        types, named = _LAYOUTS[items[0]]
+        message: Message = _new(_LAYOUTS[items[0], *map(type, items)], items)
     except (TypeError, LookupError):
         return None
-    if type(items) is not tuple:
-        return None
-    if tuple(map(type, items)) != types:
-        short = items[0] in LEFT_OUT and len(items) == len(types) - 1
-        return as_message((*items[:-1], LEFT_OUT[items[0]], items[-1])) if short else None
-    message: Message = _new(named, items)
-    return message
+    return message if type(items) is tuple else None
 
 
 def decode(payload: bytes, topic_crc: int) -> Message | None:

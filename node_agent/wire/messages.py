@@ -5,10 +5,11 @@ from typing import Any, NamedTuple, Protocol, get_origin, get_type_hints
 # Addresses that are not nodes. A note goes to the node's own log and nowhere else.
 COORDINATOR, BROADCAST, NOTE, HOST = -1, -2, -3, -4
 NOBODY = -1
+DROPPED = -2  # a packet's next hop, in `routes`
 
 (HELLO, DISTANCES, HEIGHTS, UTILITIES, BID, GRANT, DONE, COUNTS, ANTS, DATA, FAILED) = range(11)
-OUTLOOK, ROUTES, RELEASES = 11, 12, 13
-WINDOW, REPORT = 16, 17
+OUTLOOK, ROUTES, RELEASES, ANNOUNCEMENT, BACKLOGS = range(11, 16)
+WINDOW, REPORT, OFFERS = 16, 17, 18
 BEACON, STATUS, ASSIGN, WILL, FRAGMENT, VERDICT, PROBE = range(20, 27)
 
 # What a beacon says of its run.
@@ -67,6 +68,7 @@ class Report(NamedTuple):
     sent: tuple[tuple[int, int, int], ...]  # kind, messages, bytes
     received: int
     queued: tuple[tuple[int, int], ...] = ()  # after a census: flow, packets
+    drops: tuple[tuple[int, int, int], ...] = ()  # by its scheme: flow, seq, slot
 
 
 class Status(NamedTuple):
@@ -83,13 +85,16 @@ class Status(NamedTuple):
     code: str = ""  # the version and hash of its code, which a host may leave out
 
 
-# The last field of these may be left out, and then has this value.
-LEFT_OUT = {WINDOW: False, REPORT: (), STATUS: ""}
+# How many of its last fields a message may leave out. Each is then its type's empty value.
+OPTIONAL = {WINDOW: 1, REPORT: 2, STATUS: 1, DATA: 1, BACKLOGS: 3}
 
 
-def on_wire(record: Window | Report) -> tuple[Any, ...]:
-    """Its fields, less the last if that says nothing."""
-    return record if record[-1] else record[:-1]
+def on_wire(kind: int, fields: tuple[Any, ...]) -> tuple[Any, ...]:
+    """All the fields of a message, less the last ones that are optional and say nothing."""
+    end = len(fields)
+    while end > len(fields) - OPTIONAL[kind] and not fields[end - 1]:
+        end -= 1
+    return fields[:end]
 
 
 # Users' programs read these fields under the names on the right, which therefore stay.
@@ -126,13 +131,19 @@ FORMS = {
     DONE: Form("done", {"partner": int}),
     COUNTS: Form("counts", {"destination": int, "count": int}),
     ANTS: Form("ants", {"packets": tuple}),
-    DATA: Form("data", {"packets": tuple}),
+    DATA: Form("data", {"packets": tuple, "sources": dict}),
     FAILED: Form("failed", {}),
     ROUTES: Form("routes", {"woken": bool, "hops": tuple}),
     OUTLOOK: Form(
         "outlook", {"partner": int, "utilities": dict, "receipts": dict, "distances": dict}
     ),
     RELEASES: Form("releases", {"counts": dict}),
+    ANNOUNCEMENT: Form("announcement", {"partner": int, "utilities": dict, "message": bytes}),
+    BACKLOGS: Form(
+        "backlogs",
+        {"partner": int, "backlogs": dict, "counts": dict, "receipts": dict, "distances": dict},
+    ),
+    OFFERS: Form("offers", {"offers": dict}),
     WINDOW: Form("window", _fields(Window)),
     REPORT: Form("report", _fields(Report)),
     BEACON: Form("beacon", {"beat": int, "state": str, "timeout": float}),

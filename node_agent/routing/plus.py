@@ -1,0 +1,54 @@
+"""Pacing and repair round a data plane. What they say rides on the slot's one broadcast."""
+
+from collections.abc import Iterable
+from copy import deepcopy
+from typing import Any, Self
+
+from node_agent.mac.mailbox import BySender, Post
+from node_agent.routing.pacing import Pacing
+from node_agent.routing.repair import Highs, hear_distances, repair_distances
+from node_agent.state.node import Node
+from node_agent.state.queues import Packet
+from node_agent.state.snapshots import shallow
+from node_agent.wire.messages import NOTE, RELEASES, Message
+
+
+class PlusParts:
+    def __init__(self, node: Node, pacing: Pacing) -> None:
+        self._node, self.pacing = node, pacing
+        self.paces, self._repairs = (part in node.settings.parts for part in ("pacing", "repair"))
+        self.changes: dict[int, int | None] = {}  # of the distances, in this slot
+        self._highs: Highs = {}
+        self._settled_on: object = None  # the lengths that the distances are known to fit
+
+    def open_slot(self, tick: int, post: Post) -> Iterable[list[Packet]]:
+        """Repair the distances, and return the packets that the sources let go, flow by flow."""
+        node, self.changes = self._node, {}
+        if self._repairs and self._settled_on != (node.lengths, node.is_destination):
+            self._settled_on = node.lengths, node.is_destination
+            self.changes = repair_distances(node, self._highs)
+        if released := self.pacing.release(node.rates):
+            post(NOTE, RELEASES, tick, {flow: len(packets) for flow, packets in released.items()})
+        return released.values()
+
+    def hear(self, states: BySender) -> None:
+        for neighbour in self._node.neighbours:
+            state = states[neighbour]
+            if state.receipts:
+                self.pacing.hear(state.receipts)
+            if state.distances:
+                hear_distances(self._node, neighbour, state.distances)
+                self.unsettle()
+
+    def carry(self, data: Message) -> None:
+        for flow, seq, destination, *_ in data.packets if self.paces else ():
+            self.pacing.carry(flow, seq, arrived=destination == self._node.id)
+
+    def unsettle(self) -> None:
+        self._settled_on = None
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        twin = shallow(self)
+        twin._node, twin.pacing = deepcopy(self._node, memo), deepcopy(self.pacing, memo)
+        twin._highs = dict(self._highs)
+        return twin

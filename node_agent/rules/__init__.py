@@ -1,0 +1,1 @@
+"""Routing as pure arithmetic, and a scheme's parameters: what agents and kernels both call."""

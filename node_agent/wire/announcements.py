@@ -1,0 +1,54 @@
+"""What a user's scheme announces, as bytes: msgpack, in which a tuple stays a tuple."""
+
+from typing import Any
+
+import msgpack
+
+from node_agent.errors import SchemeError
+
+MOST_BYTES = 65_536  # about an IP datagram
+_TUPLE = ord("t")  # the type of the msgpack extension that holds one, as an array
+_PLAIN = (int, float, str, bytes, list, dict)
+
+
+def pack_announcement(message: object) -> bytes:
+    try:
+        packed = _pack(message)
+        if len(packed) <= MOST_BYTES:
+            unpack_announcement(packed)
+            return packed
+    except (TypeError, ValueError, OverflowError, RecursionError) as error:
+        raise SchemeError(
+            f"announce() returned a value that cannot be packed: {error}. Send only None, "
+            "booleans, numbers, text and bytes, in lists, tuples and dictionaries"
+        ) from None
+    raise SchemeError(
+        f"announce() returned a value that is too large: {len(packed):,} bytes when packed, and "
+        f"the limit is {MOST_BYTES:,}. Send only what has changed, or spread it over slots"
+    )
+
+
+def unpack_announcement(packed: bytes) -> Any:
+    return msgpack.unpackb(packed, strict_map_key=False, ext_hook=_extension)
+
+
+def _pack(value: object) -> bytes:
+    packed: bytes = msgpack.packb(value, strict_types=True, default=_as_plain)
+    return packed
+
+
+def _as_plain(value: Any) -> object:
+    if isinstance(value, tuple):
+        return msgpack.ExtType(_TUPLE, _pack(list(value)))
+    if type(value) is int:
+        raise OverflowError("a whole number has more than 64 bits")
+    if isinstance(value, str):  # an enumeration's own `__str__` would give its name
+        return str.__str__(value)
+    for plain in _PLAIN:
+        if isinstance(value, plain):
+            return plain(value)
+    raise TypeError(f"it holds {value!r:.60}, of the type {type(value).__name__}")
+
+
+def _extension(code: int, content: bytes) -> object:
+    return tuple(unpack_announcement(content)) if code == _TUPLE else msgpack.ExtType(code, content)
