@@ -23,6 +23,7 @@ Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="A running Dask scheduler to use instead.")
 ]
 _SHOWN = ("goodput", "streaming.latency", "bursty.latency", "bad_flows")
+_OF_BOUNDS = ("bound", "bound_share")
 
 
 def sweep(
@@ -47,6 +48,9 @@ def sweep(
         str | None,
         Option(metavar="NAME", help="compiled or memory. [default: compiled where it can]"),
     ] = None,
+    bound: Annotated[
+        bool, Option("--bound", help="Add each run's share of the capacity bound.")
+    ] = False,
 ) -> None:
     """Run a grid of scenarios on many networks and seeds."""
     from antbp.sweeps import sweeping
@@ -63,6 +67,7 @@ def sweep(
             workers=workers,
             scheduler=scheduler,
             engine=engine,
+            bound=bound,
             progress=True,
         )
     show([*_means_table(result.summary), f"runs    {len(result.runs):,}", f"folder  {out}"])
@@ -112,14 +117,16 @@ def _means_table(summary: Sequence[dict[str, Any]]) -> Iterator[str]:
     if not summary:
         return
     keys = list(summary[0])[: list(summary[0]).index("metric")]
-    lines = [[*keys, *_SHOWN]]
+    bounded = any(row["metric"] in _OF_BOUNDS for row in summary)
+    shown = _SHOWN + _OF_BOUNDS * bounded
+    lines = [[*keys, *shown]]
     for labels, rows in groupby(summary, lambda row: [as_text(row[key]) for key in keys]):
         means = {
             row["metric"]: f"{row['mean']:.2f}"
             + ("" if row["stderr"] is None else f" ± {row['stderr']:.2f}")
             for row in rows
         }
-        lines.append([*labels, *(means.get(metric, "-") for metric in _SHOWN)])
+        lines.append([*labels, *(means.get(metric, "-") for metric in shown)])
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
         yield "  ".join(map(str.ljust, line, widths)).rstrip()

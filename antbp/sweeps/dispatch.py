@@ -13,6 +13,7 @@ from typing import Any
 from distributed import KilledWorker
 
 from antbp.sweeps.batches import pack
+from antbp.sweeps.bounds import streaming_goodput, unsolved
 from antbp.sweeps.cluster import Cluster, connect
 from antbp.sweeps.grid import Point
 from antbp.sweeps.store import Store
@@ -32,32 +33,40 @@ def complete(
     workers: int | None,
     scheduler: str | None,
     progress: Progress,
+    bound: bool = False,
 ) -> None:
-    """Do the runs that the store lacks, and again those that failed."""
+    """Do the runs that the store lacks, and again those that failed. Then the same for bounds."""
     wanted = {point.run_id(instance) for point in points for instance in point.instances}
     done = {run for run in wanted if run in store.outcomes and not store.outcomes[run].reason}
+    if bound:
+        done = {run for run in done if streaming_goodput(store.outcomes[run]) is not None}
+    bounds = deque(unsolved(points, store.bounds) if bound else ())
     if done:
         progress.note(f"resuming: {len(done):,} of {len(wanted):,} runs are done")
-    if done == wanted:
+    if done == wanted and not bounds:
         return
     schemes = {point.spec.code.name for point in points if point.spec.engine == "compiled"}
     if scheduler is None and schemes:
         from antbp.compiled import runs as compiled
 
         compiled.warm_up(sorted(schemes), progress.note)  # or every worker would compile for itself
-    workers = min(workers or _cores(), len(wanted) - len(done))
+    workers = min(workers or _cores(), max(len(wanted) - len(done), len(bounds)))
     with deferred_interrupts() as interrupted, connect(workers, scheduler) as cluster:
         if not (threads := cluster.threads()):
             progress.warn("the scheduler has no workers yet. Start some with `dask worker`.")
         batches = deque(pack(points, done, max(threads, 1)))
-        count = len(done)
-        progress.update("runs", count, len(wanted))
-        dispatcher = _Dispatcher(cluster, batches)
-        while count < len(wanted):
-            outcomes = dispatcher.next_outcomes(interrupted)
-            store.save(outcomes)
-            count += len(outcomes)
-            progress.update("runs", count, len(wanted))
+        for phase, waiting, count, total, save in (
+            ("runs", batches, len(done), len(wanted), store.save),
+            ("bounds", bounds, 0, len(bounds), store.save_bounds),
+        ):
+            if waiting:
+                progress.update(phase, count, total)
+            dispatcher = _Dispatcher(cluster, waiting)
+            while count < total:
+                outcomes = dispatcher.next_outcomes(interrupted)
+                save(outcomes)
+                count += len(outcomes)
+                progress.update(phase, count, total)
 
 
 def _cores() -> int:
@@ -122,7 +131,7 @@ class _Dispatcher:
         except KilledWorker:
             if alone:
                 return {run: Outcome(reason=_DIED) for run in batch.runs}
-            self._suspects += (Batch({run: work}) for run, work in batch.runs.items())
+            self._suspects += (Batch({run: work}, batch.job) for run, work in batch.runs.items())
             return {}
         except (OSError, CancelledError):
             raise

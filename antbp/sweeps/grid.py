@@ -78,11 +78,20 @@ class Point:
     @cached_property
     def key(self) -> str:
         """Points that give the same results share it."""
-        contents = sorted(sha256(content).hexdigest() for content in self.inputs.values())
         unknown = {"corrections"} if self.uncorrected else set()
         keys = self.spec.scenario.model_dump(exclude_defaults=True, exclude=unknown)
-        identity = json.dumps([keys, contents])
-        return sha256(identity.encode()).hexdigest()[:16]
+        return _identity(keys, self.inputs)
+
+    @cached_property
+    def bound_key(self) -> str:
+        """Points with the same networks and streaming flows share it."""
+        keys = self.spec.scenario.model_dump(exclude={"routing", "failures", SEED})
+        for key in ("bursty_load", "burst_length", "burst_start", "process"):
+            del keys["traffic"][key]
+        return _identity(keys, self.spec.scenario.origin.files)
+
+    def bound_id(self, instance: Instance) -> str:
+        return f"{self.bound_key}-{instance.topology}-{instance.seed}"
 
     def run_id(self, instance: Instance) -> str:
         return f"{self.key}-{instance.topology}-{instance.seed}"
@@ -204,6 +213,11 @@ class Grid:
 def check_count(flag: str, number: object) -> None:
     if number is not None and not (type(number) is int and number >= 1):
         raise InputError(f"{flag} must be a whole number, at least 1, not {quoted(number)}.")
+
+
+def _identity(keys: Mapping[str, Any], files: Mapping[str, bytes]) -> str:
+    contents = sorted(sha256(content).hexdigest() for content in files.values())
+    return sha256(json.dumps([keys, contents]).encode()).hexdigest()[:16]
 
 
 def _networks_from(first: int) -> Iterator[int]:

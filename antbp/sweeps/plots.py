@@ -1,18 +1,26 @@
 """A sweep's plots: a file for each main metric, a curve for each scheme."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from antbp.sweeps.bounds import BOUND, SHARE
 from antbp.sweeps.charts import Curve, Panel, draw
-from antbp.sweeps.estimates import estimate
+from antbp.sweeps.estimates import Estimate, estimate
 from antbp.sweeps.grid import SCHEME, Point
 from antbp.sweeps.palette import AXES, line_styles
 from antbp.sweeps.tables import Tables
+from antbp.sweeps.task import STREAMING_GOODPUT
 from antbp.sweeps.vary import as_text
+from node_agent.traits import LineStyle
 
 PLOTS = "plots"
 _PANELS = 12  # in one file
+_BOUND_AXES = {
+    STREAMING_GOODPUT: "streaming goodput (packets per slot)",
+    SHARE: "share of the capacity bound",
+}
+_BOUND_LINE = LineStyle("capacity bound", "#000000", "_")
 
 
 def plot(tables: Tables, folder: Path) -> None:
@@ -32,7 +40,7 @@ def plot(tables: Tables, folder: Path) -> None:
     name = Path(tables.points[0].spec.scenario.origin.name).name
     note = "means with 95% confidence intervals"
     (folder / PLOTS).mkdir(exist_ok=True)
-    for metric, y_label in AXES.items():
+    for metric, y_label in (AXES | (_BOUND_AXES if tables.bounded else {})).items():
         if not any(metric in found for found in tables.samples.values()):
             continue
         panels = [
@@ -60,11 +68,15 @@ def _curves(
     by_scheme: dict[str, list[Point]] = defaultdict(list)
     for point in sorted(points, key=x_of):
         by_scheme[_label(point, SCHEME)].append(point)
-    return [
-        Curve(
-            style[scheme],
-            [x_of(point) for point in members],
-            [estimate(tables.samples[point].get(metric, {}).values()) for point in members],
-        )
+
+    def means(members: Iterable[Point], name: str) -> list[Estimate | None]:
+        return [estimate(tables.samples[point].get(name, {}).values()) for point in members]
+
+    curves = [
+        Curve(style[scheme], [x_of(point) for point in members], means(members, metric))
         for scheme, members in by_scheme.items()
     ]
+    if metric == STREAMING_GOODPUT:
+        bounded = {x_of(p): p for p in sorted(points, key=x_of) if BOUND in tables.samples[p]}
+        curves.append(Curve(_BOUND_LINE, list(bounded), means(bounded.values(), BOUND), True))
+    return curves

@@ -17,34 +17,51 @@ from coordinator.scenario.corrections import CORRECTIONS
 from node_agent.version import VERSION
 
 FORMAT = 1
-SETTINGS, RESULTS, INPUTS = "sweep.json", "results.jsonl", "inputs"
+SETTINGS, RESULTS, BOUNDS, INPUTS = "sweep.json", "results.jsonl", "bounds.jsonl", "inputs"
 
 
 class Store:
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.outcomes: dict[str, Outcome] = {}
-        with suppress(FileNotFoundError), (path / RESULTS).open("r+b") as file:
-            end = 0
-            for line in file:
-                if line.endswith(b"\n"):
-                    end += len(line)
-                    self._read(line)
-            file.truncate(end)  # or the next line would be joined to a torn one
-
-    def _read(self, line: bytes) -> None:
-        with suppress(ValueError, TypeError, AttributeError, RecursionError):  # it is run again
-            run, fields = json.loads(line)
-            outcome = Outcome(**fields)
-            numbers = (outcome.seconds + 0, *outcome.metrics.values())
-            sound = all(isinstance(number, int | float | None) for number in numbers)
-            if sound and (outcome.digest or outcome.reason):
-                self.outcomes[run] = outcome
+        runs = _read(path / RESULTS)
+        self.outcomes = {run: it for run, it in runs if it.digest or it.reason}
+        self.bounds = dict(_read(path / BOUNDS))
 
     def save(self, outcomes: Mapping[str, Outcome]) -> None:
-        with (self.path / RESULTS).open("a") as file:
-            file.writelines(f"{json.dumps([run, vars(it)])}\n" for run, it in outcomes.items())
-        self.outcomes.update(outcomes)
+        """A finished run that is done again, for a figure that it lacks, is not lost to a failure."""
+        kept = {
+            run: it
+            for run, it in outcomes.items()
+            if it.digest or not self.outcomes.get(run, it).digest
+        }
+        _append(self.path / RESULTS, kept)
+        self.outcomes.update(kept)
+
+    def save_bounds(self, bounds: Mapping[str, Outcome]) -> None:
+        _append(self.path / BOUNDS, bounds)
+        self.bounds.update(bounds)
+
+
+def _read(path: Path) -> Iterator[tuple[str, Outcome]]:
+    """What a damaged line held is worked out again."""
+    with suppress(FileNotFoundError), path.open("r+b") as file:
+        end = 0
+        for line in file:
+            if line.endswith(b"\n"):
+                end += len(line)
+                with suppress(ValueError, TypeError, AttributeError, RecursionError):
+                    name, fields = json.loads(line)
+                    outcome = Outcome(**fields)
+                    numbers = (outcome.seconds + 0, *outcome.metrics.values())
+                    sound = all(isinstance(number, int | float | None) for number in numbers)
+                    if sound and isinstance(name, str):
+                        yield name, outcome
+        file.truncate(end)  # or the next line would be joined to a torn one
+
+
+def _append(path: Path, outcomes: Mapping[str, Outcome]) -> None:
+    with path.open("a") as file:
+        file.writelines(f"{json.dumps([name, vars(it)])}\n" for name, it in outcomes.items())
 
 
 @contextmanager
@@ -72,7 +89,7 @@ def open_store(
             yield Store(path)
             return
         if not os.path.lexists(path / SETTINGS):
-            _check_unused(path, command, (RESULTS, INPUTS, *outputs))
+            _check_unused(path, command, (RESULTS, BOUNDS, INPUTS, *outputs))
         replace_file(path / SETTINGS, json.dumps(header, indent=1) + "\n")
         origin = points[0].spec.scenario.origin
         _keep(path / INPUTS, [(origin.name, origin.text.encode())] * bool(origin.text))

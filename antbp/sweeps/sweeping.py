@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from antbp.sweeps.bounds import NOTE
 from antbp.sweeps.grid import SEED, Grid, Point, check_count
 from antbp.sweeps.store import begun_before_corrections, open_store
 from antbp.sweeps.tables import DIFFERENCES, RUNS, SUMMARY, Row, Tables
@@ -14,7 +15,7 @@ from antbp.sweeps.vary import as_text, listed, plain
 from antbp.system.extras import require_extra
 from antbp.system.imports import own_packages
 from antbp.system.progress import CHECKING, Lines, Progress, show_progress, still_busy
-from coordinator.errors import InputError, quoted
+from coordinator.errors import InputError, counted, quoted
 from coordinator.scenario.loading import Source
 
 MOST_WORKERS = 512
@@ -51,6 +52,7 @@ def sweep(
     workers: int | None = None,
     scheduler: str | None = None,
     engine: str | None = None,
+    bound: bool = False,
     progress: bool = False,
 ) -> SweepResult:
     """Run every combination of `vary`, which maps dotted keys to their values, or resume doing so.
@@ -62,6 +64,8 @@ def sweep(
     check_cluster(workers, scheduler)
     if not isinstance(vary, Mapping | None):
         raise InputError('vary must map keys to lists, as in {"slots": [100, 200]}.')
+    if not isinstance(bound, bool):
+        raise InputError(f"bound must be True or False, not {quoted(bound)}.")
     axes = {key: listed(key, values) for key, values in (vary or {}).items()}
     changes = {**(overrides or {}), **({} if seed is None else {SEED: seed})}
     changes = {key: plain(f"--set {key}", value) for key, value in changes.items()}
@@ -80,15 +84,21 @@ def sweep(
             with show_progress(progress) as shown:
                 for warning in _a_few_of_each_kind(grid.warnings):
                     shown.warn(warning)
-                complete(points, store, workers, scheduler, shown)
+                complete(points, store, workers, scheduler, shown, bound)
         except KeyboardInterrupt:
             if store.outcomes:
-                Tables(points, store.outcomes).write(folder)
+                Tables(points, store.outcomes, store.bounds).write(folder)
             raise KeyboardInterrupt(f"the same command resumes {folder}") from None
-        tables = Tables(points, store.outcomes)
+        tables = Tables(points, store.outcomes, store.bounds)
         tables.write(folder)
         plot(tables, folder)
-    return SweepResult(folder, [*tables.runs()], [*tables.summary()], [*tables.differences()])
+    result = SweepResult(folder, [*tables.runs()], [*tables.summary()], [*tables.differences()])
+    if noted := [row[NOTE] for row in result.runs if row.get(NOTE)]:
+        Progress().warn(
+            f"{NOTE} in {folder / RUNS} has a note on the bound of {counted(len(noted), 'run')}. "
+            f"The first: {noted[0]}"
+        )
+    return result
 
 
 def _a_few_of_each_kind(warnings: Iterable[str]) -> Iterator[str]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from antbp.store.files import replace_file
+from antbp.sweeps.bounds import BOUND, BOUND_METRICS, NOTE, with_bounds
 from antbp.sweeps.estimates import estimate, paired, samples
 from antbp.sweeps.grid import SCHEME, SEED, TOPOLOGY_SEED, Point
 from antbp.sweeps.task import BAD_FLOWS, METRICS, Outcome
@@ -21,7 +22,17 @@ _ESTIMATE = ("mean", "stderr", "runs")
 
 
 class Tables:
-    def __init__(self, points: Sequence[Point], outcomes: Mapping[str, Outcome]) -> None:
+    def __init__(
+        self,
+        points: Sequence[Point],
+        outcomes: Mapping[str, Outcome],
+        bounds: Mapping[str, Outcome] | None = None,
+    ) -> None:
+        """Without `bounds`, the tables have none of their columns."""
+        self._notes: dict[str, str] = {}
+        if bounds:
+            outcomes, self._notes = with_bounds(points, outcomes, bounds)
+        self.bounded = bool(bounds)
         self.points, self._outcomes = points, outcomes
         self.keys = list(points[0].labels)
         self.samples = {point: samples(point, outcomes) for point in points}
@@ -30,6 +41,7 @@ class Tables:
             BAD_FLOWS in outcome.metrics for outcome in outcomes.values()
         )
         self._metrics = [metric for metric in METRICS if counted or metric != BAD_FLOWS]
+        self._metrics += BOUND_METRICS * self.bounded
 
     def runs(self) -> Iterator[Row]:
         for point in self.points:
@@ -42,14 +54,15 @@ class Tables:
                         "status": "failed" if outcome.reason else "complete",
                         "digest": outcome.digest,
                         **{metric: outcome.metrics.get(metric) for metric in self._metrics},
+                        **({NOTE: self._notes[point.run_id(instance)]} if self.bounded else {}),
                         "seconds": round(outcome.seconds, 4),
                         "reason": outcome.reason,
                         "replay": point.replay(instance),
                     }
 
-    def summary(self, metrics: Sequence[str] = METRICS) -> Iterator[Row]:
+    def summary(self, metrics: Sequence[str] = ()) -> Iterator[Row]:
         for point, found in self.samples.items():
-            for metric in metrics:
+            for metric in metrics or self._metrics:
                 if mean := estimate(found.get(metric, {}).values()):
                     yield {**point.labels, "metric": metric, **mean._asdict()}
 
@@ -59,7 +72,7 @@ class Tables:
         for point in self.points:
             alike[repr(_but_scheme(point))].append(point)
         for ours, theirs in (pair for group in alike.values() for pair in combinations(group, 2)):
-            for metric in METRICS:
+            for metric in [metric for metric in self._metrics if metric != BOUND]:
                 if gap := paired(*(self.samples[p].get(metric, {}) for p in (ours, theirs))):
                     margin = gap.margin
                     yield {
@@ -74,6 +87,7 @@ class Tables:
 
     def write(self, folder: Path, prefix: str = "") -> None:
         columns = [*self.keys, TOPOLOGY_SEED, SEED, "status", "digest", *self._metrics]
+        columns += [NOTE] * self.bounded
         write_csv(
             folder / f"{prefix}{RUNS}", [*columns, "seconds", "reason", "replay"], self.runs()
         )

@@ -1,6 +1,7 @@
 """What a worker does: some runs."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from antbp.diagnosis.causes import count_bad_flows
@@ -16,6 +17,7 @@ from coordinator.world.world import World
 from node_agent.errors import RAN_OUT
 
 BAD_FLOWS = "bad_flows"
+STREAMING_GOODPUT = "streaming.goodput"  # always kept, so that a finished sweep can get its bounds
 METRICS = (
     "goodput",
     "routing_cost",
@@ -36,13 +38,14 @@ class Outcome:
 @dataclass(frozen=True)
 class Batch:
     runs: dict[str, tuple[RunSpec, Instance]]  # by id, in the order that suits the engine's caches
+    job: Callable[[RunSpec, Instance], Outcome] | None = None  # what to do instead of each run
     version: str = field(default_factory=lambda: CODE)
 
 
 def run_batch(batch: Batch) -> dict[str, Outcome]:
     if batch.version != CODE:
         raise RunError(f"it has antbp {CODE}, and this is {batch.version}")
-    return {run: run_one(*work) for run, work in batch.runs.items()}
+    return {run: (batch.job or run_one)(*work) for run, work in batch.runs.items()}
 
 
 def run_one(spec: RunSpec, instance: Instance) -> Outcome:
@@ -63,6 +66,9 @@ def run_one(spec: RunSpec, instance: Instance) -> Outcome:
         for name in METRICS:
             table, _, key = name.rpartition(".")
             metrics[name] = (summary[table] if table else summary)[key]
+        streams = [flow.kind == "streaming" for flow in packets.flows]
+        delivered = packets.by_flow()["delivered"][streams].sum()
+        metrics[STREAMING_GOODPUT] = float(delivered) / scenario.slots
         if spec.probe:
             metrics.update(spec.probe(world, packets))
         return Outcome(packets.digest(), metrics, seconds=time.perf_counter() - start)

@@ -1,0 +1,202 @@
+"""The ways in: the bound of a world at one slot, and over its whole run."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, pairwise
+from typing import NamedTuple
+
+from antbp.capacity.bottlenecks import Bottleneck, bottlenecks_of
+from antbp.capacity.budget import Budget, Exhausted
+from antbp.capacity.problem import Period, Problem
+from antbp.capacity.programme import Goal, Programme
+from antbp.capacity.rates import LEVELS
+from antbp.capacity.solver import TOLERANCE, Solution, Solver
+from antbp.network.inspection import state_at
+from coordinator.errors import InputError, counted
+from coordinator.scenario.schema import Scenario
+from coordinator.world.network_state import NetworkState
+from coordinator.world.traffic import Flow
+from coordinator.world.world import World
+
+STEPS: dict[Goal, float] = {"goodput": 3e6, "scale": 1.5e6}  # scale also gets what goodput leaves
+SECONDS = 7.0
+MOST_LINKS = 50_000
+MOST_SEARCHED = 2_000_000  # links × the nodes that paths are searched from
+WIDEST_GAP = 0.05  # between a bound and the best plan, beyond which the bound says too little
+
+
+class TooLarge(InputError):
+    """A bound that would take too long."""
+
+
+class TooSlow(TooLarge):
+    """One that the clock stopped, and that a faster machine may solve."""
+
+
+@dataclass(frozen=True)
+class Bound:
+    goodput: float  # packets a slot
+    scale: float | None  # None if nothing is offered
+    offered: float
+    flows: list[int]  # the numbers of those that it covers
+    bottlenecks: list[Bottleneck] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)  # constraints, which might have lowered it
+
+
+class RunBound(NamedTuple):
+    goodput: float  # streaming packets a slot, over all of the run's slots
+    left_out: list[str]  # less `unmodelled`, so that runs with other failures can share it
+
+
+def bound_at(world: World, slot: int = 0, seconds: float = SECONDS) -> Bound:
+    """For the streaming flows, were the network of this slot to last. Raises TooLarge."""
+    scenario, budget = world.scenario, Budget(STEPS["goodput"], seconds)
+    if world.walk:  # which takes long on a large network
+        _check_size(scenario, [(world.initial, 1)], _streams(world.initial, slot))
+    state = state_at(world, slot)
+    flows = _streams(state, slot)
+    offered = _rounded(sum(flow.rate for flow in flows.values()))
+    if not flows:
+        return Bound(0.0, None, offered, [])
+    solving = _Solving(scenario, [(state, 1)], flows, budget)
+    goodput, bottlenecks = solving.goodput(), solving.bottlenecks("goodput")
+    if cut_off := solving.problem.cut_off:
+        ends = sorted({end for number in cut_off for end in flows[number].ends})
+        fits = goodput >= solving.problem.offered.sum() * (1 - TOLERANCE)
+        scale, bottlenecks = 0.0, [] if fits else bottlenecks
+        bottlenecks.insert(0, Bottleneck("no-path", ends, [], cut_off, "scale", 1.0))
+    else:
+        budget.steps = max(budget.steps, 0) + STEPS["scale"]
+        scale = solving.solve("scale")
+        if scale >= 1 or not bottlenecks:
+            bottlenecks = solving.bottlenecks("scale")
+    left_out = [*unmodelled(scenario), *solving.left_out]
+    return Bound(goodput, scale, offered, list(flows), bottlenecks, left_out)
+
+
+def bound_of_run(world: World, seconds: float = SECONDS) -> RunBound:
+    """What the streaming flows could deliver in the whole run. Raises TooLarge.
+
+    The mean of the slots' bounds would be too low, since a packet can wait for a link to come.
+    """
+    scenario, budget = world.scenario, Budget(STEPS["goodput"], seconds)
+    periods: dict[tuple[bytes, ...], Period] = {}
+    flows: dict[int, Flow] = {}  # with their mean rates over the run
+    links = 0
+    for state, slots in _stretches(world):
+        for number, flow in _streams(state, slots.stop - 1).items():
+            share = (slots.stop - max(slots.start, flow.start)) / scenario.slots
+            so_far = flows[number].rate if number in flows else 0
+            flows[number] = flow._replace(rate=so_far + flow.rate * share)
+        if not flows:
+            continue
+        first = max(slots.start, min(flow.start for flow in flows.values()))
+        key = tuple(
+            a.tobytes() for a in (state.nodes, state.links, state.means, state.interference)
+        )
+        links += len(state.links) * (key not in periods)
+        _, earlier = periods.get(key, (state, 0))
+        periods[key] = state, earlier + (slots.stop - first) / scenario.slots
+        if links > MOST_LINKS:
+            break  # and it is refused below
+    if not flows:
+        return RunBound(0.0, [])
+    solving = _Solving(scenario, list(periods.values()), flows, budget)
+    return RunBound(solving.goodput(), solving.left_out)
+
+
+def unmodelled(scenario: Scenario) -> list[str]:
+    """The scenario's limits on delivery that no bound counts."""
+    failing = scenario.failures.model != "none" and scenario.failures.max_probability > 0
+    return ["link failures"] * failing
+
+
+class _Solving:
+    def __init__(
+        self,
+        scenario: Scenario,
+        periods: Sequence[Period],
+        flows: Mapping[int, Flow],
+        budget: Budget,
+    ) -> None:
+        _check_size(scenario, periods, flows)
+        self._refusal, self._budget = _refusal(scenario, periods, flows), budget
+        try:
+            self.problem = Problem(scenario, periods, flows, budget)
+        except Exhausted:
+            raise self._too_large() from None
+        self._solved: dict[Goal, tuple[Programme, Solution]] = {}
+        self.left_out = [f"steps of a link's rate finer than 1/{LEVELS - 1} of its range"]
+        self.left_out *= self.problem.curves.coarse
+
+    def goodput(self) -> float:
+        return self.solve("goodput") if self.problem.flows else 0.0
+
+    def solve(self, goal: Goal) -> float:
+        programme = Programme(self.problem)
+        solution = Solver(programme, goal, self._budget).solve()
+        if solution is None or solution.gap > WIDEST_GAP:
+            raise self._too_large()
+        if not solution.complete:
+            sets = "cliques and odd sets" if len(self.problem.interference) else "odd sets"
+            limit = "work" if self._budget.seconds else "time"
+            self.left_out.append(
+                f"any {sets} not yet found when the search for {goal} reached its limit of "
+                f"{limit}, within {max(solution.gap, 1e-4):.2%} of the best routes"
+            )
+        self._solved[goal] = programme, solution
+        return _rounded(solution.bound)
+
+    def bottlenecks(self, goal: Goal) -> list[Bottleneck]:
+        return bottlenecks_of(*self._solved[goal], goal) if goal in self._solved else []
+
+    def _too_large(self) -> TooLarge:
+        return (TooLarge if self._budget.seconds else TooSlow)(self._refusal)
+
+
+def _streams(state: NetworkState, slot: int) -> dict[int, Flow]:
+    """By number, the streaming flows that offer packets at a slot."""
+    return {
+        number: flow
+        for number, flow in enumerate(state.flows)
+        if flow.kind == "streaming"
+        and flow.rate > 0
+        and flow.start <= slot
+        and state.present.issuperset(flow.ends)
+    }
+
+
+def _stretches(world: World) -> Iterator[tuple[NetworkState, range]]:
+    for state, following in pairwise(chain(world.states(), [None])):
+        assert state is not None
+        stop = following.slot if following else world.scenario.slots
+        if slots := range(max(state.slot, 0), stop):
+            yield state, slots
+
+
+def _check_size(scenario: Scenario, periods: Sequence[Period], flows: Mapping[int, Flow]) -> None:
+    sizes = [len(state.links) for state, _ in periods]
+    searches = min(len({flow.ends[end] for flow in flows.values()}) for end in (0, 1))
+    if flows and (sum(sizes) > MOST_LINKS or max(sizes) * searches > MOST_SEARCHED):
+        raise TooLarge(_refusal(scenario, periods, flows))
+
+
+def _refusal(scenario: Scenario, periods: Sequence[Period], flows: Mapping[int, Flow]) -> str:
+    size = counted(sum(len(state.links) for state, _ in periods), "link")
+    cure = (
+        "Lower topology.nodes or traffic.flow_count"
+        if scenario.drawn
+        else "Use a part of the network, or fewer flows"
+    )
+    if len(periods) > 1:
+        size += f" in {len(periods):,} states of the network"
+        cure += ", or let the network change less often"
+    return (
+        f"{scenario.origin.name}: the bound is too large to solve, with {size} and "
+        f"{counted(len(flows), 'streaming flow')}. {cure}."
+    )
+
+
+def _rounded(value: float) -> float:
+    """Less the last digits, which differ between machines."""
+    return float(f"{value:.9g}")
