@@ -5,6 +5,7 @@ from functools import partial
 
 from benchmarks import (
     agents,
+    bound,
     commit,
     containers,
     diagnosis,
@@ -27,6 +28,7 @@ SECTIONS = {
     "inputs": inputs.inputs,
     "files": files.files,
     "diagnosis": diagnosis.diagnosis,
+    "bound": bound.bound,
     "studies": studies.studies,
     "containers": containers.containers,
     "viewing": viewing.viewing,

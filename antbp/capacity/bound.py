@@ -1,5 +1,6 @@
 """The ways in: the bound of a world at one slot, and over its whole run."""
 
+import time
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, pairwise
@@ -18,7 +19,7 @@ from coordinator.world.network_state import NetworkState
 from coordinator.world.traffic import Flow
 from coordinator.world.world import World
 
-STEPS: dict[Goal, float] = {"goodput": 3e6, "scale": 1.5e6}  # scale also gets what goodput leaves
+STEPS: dict[Goal, float] = {"goodput": 3.5e6, "scale": 1.5e6}  # scale also gets what goodput leaves
 SECONDS = 7.0
 MOST_LINKS = 50_000
 MOST_SEARCHED = 2_000_000  # links × the nodes that paths are searched from
@@ -50,10 +51,12 @@ class RunBound(NamedTuple):
 
 def bound_at(world: World, slot: int = 0, seconds: float = SECONDS) -> Bound:
     """For the streaming flows, were the network of this slot to last. Raises TooLarge."""
-    scenario, budget = world.scenario, Budget(STEPS["goodput"], seconds)
+    scenario, start = world.scenario, time.monotonic()
     if world.walk:  # which takes long on a large network
         _check_size(scenario, [(world.initial, 1)], _streams(world.initial, slot))
     state = state_at(world, slot)
+    # A long way to the slot must not leave an easy bound with no time at all.
+    budget = Budget(STEPS["goodput"], max(seconds - (time.monotonic() - start), seconds / 3))
     flows = _streams(state, slot)
     offered = _rounded(sum(flow.rate for flow in flows.values()))
     if not flows:
@@ -79,7 +82,7 @@ def bound_of_run(world: World, seconds: float = SECONDS) -> RunBound:
 
     The mean of the slots' bounds would be too low, since a packet can wait for a link to come.
     """
-    scenario, budget = world.scenario, Budget(STEPS["goodput"], seconds)
+    scenario = world.scenario
     periods: dict[tuple[bytes, ...], Period] = {}
     flows: dict[int, Flow] = {}  # with their mean rates over the run
     links = 0
@@ -101,6 +104,7 @@ def bound_of_run(world: World, seconds: float = SECONDS) -> RunBound:
             break  # and it is refused below
     if not flows:
         return RunBound(0.0, [])
+    budget = Budget(STEPS["goodput"], seconds)
     solving = _Solving(scenario, list(periods.values()), flows, budget)
     return RunBound(solving.goodput(), solving.left_out)
 
@@ -151,7 +155,9 @@ class _Solving:
         return bottlenecks_of(*self._solved[goal], goal) if goal in self._solved else []
 
     def _too_large(self) -> TooLarge:
-        return (TooLarge if self._budget.seconds else TooSlow)(self._refusal)
+        if self._budget.seconds:
+            return TooLarge(self._refusal)
+        return TooSlow(f"{self._refusal} It ran out of time, so a less busy machine may solve it.")
 
 
 def _streams(state: NetworkState, slot: int) -> dict[int, Flow]:
@@ -184,7 +190,7 @@ def _check_size(scenario: Scenario, periods: Sequence[Period], flows: Mapping[in
 def _refusal(scenario: Scenario, periods: Sequence[Period], flows: Mapping[int, Flow]) -> str:
     size = counted(sum(len(state.links) for state, _ in periods), "link")
     cure = (
-        "Lower topology.nodes or traffic.flow_count"
+        "Lower topology.nodes, topology.density or traffic.flow_count"
         if scenario.drawn
         else "Use a part of the network, or fewer flows"
     )

@@ -14,6 +14,7 @@ from coordinator.arrays import Flags, Floats, Ints
 Goal = Literal["goodput", "scale"]
 
 _FIRST_CORNERS = (0.03, 0.1, 0.2, 0.35, 0.6)  # shares of the slots
+_LARGE = 500  # rows
 _WEIGHT = 1e3  # of the objective, so that a slow link still has a price beside a fast one
 
 
@@ -46,6 +47,12 @@ class Programme:
         self.corners[links, last] = True
         for time in _FIRST_CORNERS:
             self.corners[links, np.minimum((curves.times < time).sum(axis=1), last)] = True
+
+    def add_corners_around(self, times: Floats) -> None:
+        """Makes each link's curve exact at its share of the slots, if that is not 0."""
+        links = np.flatnonzero(times)
+        after = (self.problem.curves.times[links, :-1] < times[links, None]).sum(axis=1)
+        self.corners[links, after - 1] = self.corners[links, after] = True
 
     def add_paths(self, paths: csr_array, demands: Ints) -> None:
         """Of a path for each demand, those of these demands that are new."""
@@ -129,21 +136,17 @@ def _maximise(
     gains: Floats, matrix: csr_array, limits: Floats, most: Floats, budget: Budget
 ) -> tuple[Floats, Floats]:
     """The variables, each from 0 to its `most`, and the rows' prices."""
-    budget.spend(8000 + 2 * matrix.shape[1] + matrix.nnz / 2)
-    iteration, unit = 10 + (matrix.nnz + matrix.shape[1]) / 400, gains.max()
-    result = linprog(
-        -gains / unit * _WEIGHT,
-        matrix,
-        limits,
-        bounds=np.stack([np.zeros_like(most), most], axis=1),
-        method="highs-ds",
-        options={
-            "maxiter": int(min(budget.steps / iteration, 1e9)),
-            "time_limit": budget.seconds,
-            "presolve": False,
-        },
-    )
-    budget.steps -= result.nit * iteration
-    if not result.success:
-        raise Exhausted
-    return np.maximum(result.x, 0), np.maximum(-result.ineqlin.marginals, 0) / _WEIGHT * unit
+    rows, columns = matrix.shape
+    budget.spend(8000 + 2 * columns + matrix.nnz * min(rows, 1500) / 70)
+    unit, bounds = gains.max(), np.stack([np.zeros_like(most), most], axis=1)
+    # The interior-point method is the quicker on a large programme, and the simplex method the surer.
+    for method in ("highs-ipm", "highs-ds")[rows < _LARGE :]:
+        options = {"time_limit": budget.seconds, "presolve": False}
+        result = linprog(
+            -gains / unit * _WEIGHT, matrix, limits, bounds=bounds, method=method, options=options
+        )
+        if result.success:
+            return np.maximum(result.x, 0), np.maximum(
+                -result.ineqlin.marginals, 0
+            ) / _WEIGHT * unit
+    raise Exhausted

@@ -18,7 +18,7 @@ from antbp.capacity.programme import Goal, Plan, Prices, Programme
 from coordinator.arrays import Floats, Ints
 
 TOLERANCE = 1e-6  # of the bound, over a plan that reaches it
-_THOROUGH_WITHIN = 1e-4  # until a plan is this near the bound, the next will break other sets
+_THOROUGH_WITHIN = 1e-4  # of the bound. A slow search for broken sets is wasted on a worse plan
 _SPREADING_ROUNDS = 12
 _DEAR = 1.1  # times its demand's cheapest, at which an unused path only slows the solver
 
@@ -164,6 +164,7 @@ class Solver:
             lacking &= ~pays
             links = np.flatnonzero(proof.prices.hops[self._problem.hop_of] > 0)
             programme.corners[links, proof.corners[links]] = True
+        programme.add_corners_around(plan.times * (lengths[self._problem.hop_of] > 0))
         paths = proofs[0].paths
         programme.add_paths(paths, np.flatnonzero(lacking & (paths @ lengths < cheapest)))
         return before != (len(programme.demands), programme.corners.sum())

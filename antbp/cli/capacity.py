@@ -32,7 +32,7 @@ def bound(
             Progress().warn(warning)
         name_step("solving the bound")
         # A large file may be slow to read, which must not leave an easy bound with no time at all.
-        found = bound_at(world, slot, max(_SECONDS - (time.monotonic() - start), 2))
+        found = bound_at(world, slot, max(_SECONDS - (time.monotonic() - start), 3))
     if as_json:
         show([json.dumps(words.describe(world, slot, found), allow_nan=False)])
     else:
