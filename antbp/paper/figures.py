@@ -8,6 +8,7 @@ from antbp.paper import experiments as grids
 from antbp.paper.mobility import BIN, BINNED_AT, CLOCKS, LINKS_REMOVED, bin_name
 from antbp.paper.printed import REMOVED
 from antbp.paper.results import Results
+from antbp.paper.second_table import METRICS
 from antbp.sweeps.charts import Curve, Panel
 from antbp.sweeps.estimates import Estimate
 from antbp.sweeps.grid import SCHEME
@@ -15,7 +16,11 @@ from antbp.sweeps.palette import AXES, SCHEMES
 from node_agent.traits import LineStyle
 
 _BY_KIND = tuple(metric for metric in AXES if metric != "goodput")
-_Y_LABELS = {**AXES, "streaming.latency_residency": "latency, undelivered included (slots)"}
+_Y_LABELS = {
+    **AXES,
+    "streaming.latency_horizon": "streaming latency_horizon (slots)",
+    "bursty.latency_horizon": "bursty latency_horizon (slots)",
+}
 _X_AXES: dict[str, tuple[str, Sequence[float]]] = {
     grids.BURSTY: ("bursty load", grids.BURSTY_LOADS),
     grids.STREAMING: ("streaming load", grids.STREAMING_LOADS),
@@ -45,12 +50,15 @@ def figure_specs(results: Results) -> Iterator[FigureSpec]:
         for model in grids.MODELS
     ]
     yield FigureSpec("failures", "Link failures, at a streaming load of 1", failures, 3)
-    metric = "streaming.latency_residency"
+    metric = "streaming.latency_horizon"
     moved = _panel(results, "mobility", metric, grids.MOBILE, grids.MOBILE_FIVE, {})
     yield FigureSpec("mobility", "Mobility", [replace(moved, logarithmic=True), _removed(results)])
     binned = [_binned(results, clock) for clock in CLOCKS]
     title = f"Delivered packets' latency with {BINNED_AT} mobile nodes, in bins of {BIN} slots"
     yield FigureSpec("mobility-bins", title, binned)
+    if grids.BASELINES in results.tables:
+        by_size = [_by_size(results, metric) for metric in METRICS]
+        yield FigureSpec(grids.BASELINES, "The second table's schemes, by network size", by_size)
 
 
 def _with_extra(results: Results, schemes: Sequence[str]) -> list[str]:
@@ -93,6 +101,21 @@ def _misjudged(results: Results, metric: str, virtual: list[int]) -> Panel:
     names = [f"({streaming:g}, {bursty:g})" for streaming, bursty in loads]
     title = f"learned at {tuple(virtual)}"
     return Panel("real loads (streaming, bursty)", AXES[metric], curves, title, names)
+
+
+def _by_size(results: Results, metric: str) -> Panel:
+    curves = [
+        Curve(
+            SCHEMES[scheme],
+            grids.SIZES,
+            [
+                results.mean_over_flows(grids.BASELINES, metric, scheme, {grids.NODES: nodes})
+                for nodes in grids.SIZES
+            ],
+        )
+        for scheme in _with_extra(results, grids.BACKPRESSURE)
+    ]
+    return Panel("nodes", _Y_LABELS[metric], curves, logarithmic="latency" in metric)
 
 
 def _removed(results: Results) -> Panel:

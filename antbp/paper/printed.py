@@ -24,6 +24,13 @@ RULE = (
     "for a delivery ratio. The paper gives no number for the harm that `bw-persist` does: it "
     f"reproduces if a scheme's streaming delivery ratio is at least {BADLY} below SP-BP's."
 )
+INFERRED = (
+    "The mobility experiment's preset, `published-mobility`, is inferred, and not stated by the "
+    "paper. It adds to the text's settings the flows and ageing that the other four experiments "
+    "need, and the choice of commodity that the authors' code makes. The measure is inferred too: "
+    "the printed 1231.6 cannot be `latency_residency`, whose mean over 2,000 slots is about 1,000 "
+    "at most, so it is taken for `latency_horizon`."
+)
 REMOVED = dict(zip(MOBILE_NODES, (0.166, 0.333, 0.485, 0.610, 0.716, 0.804), strict=True))
 
 
@@ -88,9 +95,9 @@ _MEANS = (
         {"sp-bp": 79.8, "ant-bp": 92.3, "ant-bp-mirror": 82.1},
     ),
     _Printed(
-        "Mobility: latency with 60 mobile nodes",
+        "Mobility: `latency_horizon` with 60 mobile nodes",
         "mobility",
-        "streaming.latency_residency",
+        "streaming.latency_horizon",
         {MOBILE: 60},
         {
             "ant-bp": 37.2,
@@ -101,9 +108,9 @@ _MEANS = (
         },
     ),
     _Printed(
-        "Mobility: latency with 10 mobile nodes",
+        "Mobility: `latency_horizon` with 10 mobile nodes",
         "mobility",
-        "streaming.latency_residency",
+        "streaming.latency_horizon",
         {MOBILE: 10},
         {"ant-bp-novirt": 358.5},
     ),

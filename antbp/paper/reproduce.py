@@ -3,12 +3,14 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from antbp.paper.experiments import MOBILE, experiments
+from antbp.paper.earlier import MOBILITY_PRESET, NOTICE, has_earlier_grids
+from antbp.paper.experiments import BASELINES, MOBILE, MOVING, experiments
 from antbp.paper.figures import figure_specs
 from antbp.paper.mobility import AFTER_UPDATE, BIN, CLOCKS, LINKS_REMOVED, bin_name
 from antbp.paper.page import page
-from antbp.paper.printed import Comparison, comparisons
+from antbp.paper.printed import INFERRED, Comparison, comparisons
 from antbp.paper.results import Results
+from antbp.paper.second_table import second_table
 from antbp.store.files import replace_file
 from antbp.sweeps.charts import draw
 from antbp.sweeps.dispatch import complete
@@ -29,14 +31,19 @@ def reproduce(
 ) -> tuple[list[Comparison], list[str]]:
     """Returns the comparisons, and the reason of each run that failed."""
     check_cluster(workers, scheduler)
-    extra, earlier = ("ant-bp-plus",) * plus, begun_before_corrections(out)
-    grids = experiments(*(QUICK if quick else FULL), extra, earlier)
+    extra, earlier = ("ant-bp-plus",) * plus, has_earlier_grids(out)
+    grids = experiments(*(QUICK if quick else FULL), extra, begun_before_corrections(out), earlier)
+    settings: dict[str, object] = {"--quick": quick, "--plus": plus}
+    if not earlier:
+        settings[MOBILITY_PRESET] = MOVING
     points = [point for grid in grids.values() for point in grid]
     endings = (".png", ".pdf", f"-{RUNS}", f"-{SUMMARY}")
     outputs = [PAGE, COMPARISON, RUNS, *(name + ending for name in grids for ending in endings)]
-    with open_store(out, "paper", {"--quick": quick, "--plus": plus}, points, outputs) as store:
+    with open_store(out, "paper", settings, points, outputs) as store:
         try:
             with show_progress(True) as shown:
+                if earlier:
+                    shown.warn(NOTICE)
                 complete(points, store, workers, scheduler, shown)
         except KeyboardInterrupt:
             raise KeyboardInterrupt(f"the same command resumes {out}") from None
@@ -51,7 +58,7 @@ def write_up(
     for name, tables in results.tables.items():
         tables.write(out, f"{name}-")
     _write_mobility(out, results.tables["mobility"])
-    compared = list(comparisons(results))
+    compared = [*comparisons(results), *second_table(results)]
     write_csv(out / COMPARISON, Comparison._fields, (row._asdict() for row in compared))
 
     size = "{} networks × {} seeds".format(*(QUICK if quick else FULL))
@@ -64,7 +71,8 @@ def write_up(
         draw(paths, panels, columns, title, f"{note}, with 95% confidence intervals")
     if quick:
         note += ", which is too few to trust a verdict"
-    replace_file(out / PAGE, page(compared, figures, note))
+    mobility = INFERRED if BASELINES in grids else NOTICE
+    replace_file(out / PAGE, page(compared, figures, note, mobility))
     return compared
 
 

@@ -15,7 +15,7 @@ from coordinator.scenario.loading import parse_settings
 from tests.support import DATA, in_memory, rows_of
 
 NETWORKS = [500, 502, 505, 508, 510, 512, 514, 515, 516, 517]
-EXPECTED = rows_of(DATA / "expected" / "results.csv")
+EXPECTED = {name: rows_of(DATA / "expected" / name) for name in ("results.csv", "baselines.csv")}
 
 
 def agree(row, ours, stderr):
@@ -35,7 +35,7 @@ def test_the_agents_default_means(scheme):
     ]
     rows = [
         row
-        for row in EXPECTED
+        for row in EXPECTED["results.csv"]
         if (row["preset"], row["set"], row["scheme"]) == ("default", "", scheme)
     ]
     assert rows
@@ -48,22 +48,24 @@ def test_the_agents_default_means(scheme):
 
 
 @pytest.mark.long
-def test_every_expected_row():
+@pytest.mark.parametrize("name", EXPECTED)
+def test_every_expected_row(name):
     def case(row):
         return row["preset"], row["set"], row["scheme"]
 
+    rows = EXPECTED[name]
     points = {
         (preset, settings, scheme): Grid(
             preset, parse_settings(settings.split()), 10, 10, "compiled"
         ).point({"routing.scheme": scheme})
-        for preset, settings, scheme in dict.fromkeys(map(case, EXPECTED))
+        for preset, settings, scheme in dict.fromkeys(map(case, rows))
     }
     assert all(sorted({net for net, _ in p.instances}) == NETWORKS for p in points.values())
     store = Store(Path())
     complete(list(points.values()), store, None, None, Lines())
     assert not {outcome.reason for outcome in store.outcomes.values()} - {""}
     disagreements = 0
-    for row in EXPECTED:
+    for row in rows:
         ours = estimate(samples(points[case(row)], store.outcomes)[row["metric"]].values())
         if not agree(row, ours.mean, ours.stderr):
             disagreements += 1
@@ -71,5 +73,5 @@ def test_every_expected_row():
                 f"{' '.join(case(row))} {row['metric']}: {ours.mean:.4g} ± {ours.stderr:.2g}, "
                 f"expected {row['mean']} ± {row['stderr']}"
             )
-    print(f"{len(EXPECTED) - disagreements} of {len(EXPECTED)} rows agree")
-    assert not disagreements
+    print(f"{name}: {len(rows) - disagreements} of {len(rows)} rows agree")
+    assert rows and not disagreements
