@@ -9,13 +9,30 @@ if TYPE_CHECKING:
     from antbp.running import Result, run
     from antbp.sweeps.sweeping import SweepResult, sweep
     from coordinator.errors import InputError, RunError
+    from node_agent.rules.answers import DROP
+    from node_agent.rules.classes import BackpressureRules, ForwardingRules
     from node_agent.schemes.base import Scheme
     from node_agent.state.queues import Packet
 
-__all__ = ["InputError", "Packet", "Result", "RunError", "Scheme", "SweepResult", "run", "sweep"]
+__all__ = [
+    "DROP",
+    "BackpressureRules",
+    "ForwardingRules",
+    "InputError",
+    "Packet",
+    "Result",
+    "RunError",
+    "Scheme",
+    "SweepResult",
+    "run",
+    "sweep",
+]
 
 # Imported on first use: an agent that needs only `Scheme` must not load NumPy.
 _HOMES = {
+    "DROP": "node_agent.rules.answers",
+    "BackpressureRules": "node_agent.rules.classes",
+    "ForwardingRules": "node_agent.rules.classes",
     "InputError": "coordinator.errors",
     "Packet": "node_agent.state.queues",
     "Result": "antbp.running",

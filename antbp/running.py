@@ -13,7 +13,7 @@ from antbp.dashboard.launch import dashboard
 from antbp.execution.job import Job
 from antbp.execution.memory_needs import check_memory
 from antbp.execution.options import Options
-from antbp.execution.own_schemes import find_scheme, require_built_in
+from antbp.execution.own_schemes import find_scheme, require_compilable_kind
 from antbp.store import folder
 from antbp.store.recorder import Recorder
 from antbp.system.extras import require_extra
@@ -23,7 +23,6 @@ from antbp.system.progress import CHECKING, Progress, show_progress, still_busy
 from coordinator.errors import InputError, Interrupted, RunError
 from coordinator.scenario.loading import Source, load_scenario
 from coordinator.scenario.schema import Scenario
-from coordinator.world.checks import check_keys
 from coordinator.world.world import World
 from node_agent.errors import RAN_OUT, BrokerError
 
@@ -93,9 +92,10 @@ def execute(
 ) -> Result:
     if out:
         folder.check_unused(out)
-    check_keys(scenario)
+    chosen = find_scheme(scenario)
+    scenario, code, scheme, warnings = chosen
     if options.engine == "compiled":
-        require_built_in(scenario)
+        require_compilable_kind(chosen)
         require_extra("compiled", "--engine compiled")
     build = import_module("antbp.compiled.runs").world_of if options.engine == "compiled" else World
     world = None
@@ -104,7 +104,6 @@ def execute(
             world = build(scenario, name_step=name_step)
             check_memory(world, options)
             world.prepare()
-    code, scheme = find_scheme(scenario)
     engine = engine or import_module(f"antbp.engines.{options.engine}").run
     run_id = secrets.token_hex(4)
     name = Path(scenario.origin.name.removeprefix("preset ")).stem
@@ -116,6 +115,8 @@ def execute(
         recorder = Recorder(path, run_id, scenario, options.engine, options.logs, progress)
         try:
             recorder.open()
+            for warning in warnings:
+                recorder.warn(warning)
             engine(Job(run_id, scenario, world, code, scheme, options, recorder, interrupted))
             recorder.close("complete")
         except BaseException as error:

@@ -1,23 +1,52 @@
 """Finds a scenario's scheme, and packs a user's own so that agents elsewhere can run it."""
 
+from collections.abc import Container
+from dataclasses import replace
 from importlib.metadata import entry_points
 from importlib.util import find_spec
 from pathlib import Path
+from typing import NamedTuple
 
+from antbp.execution.misspellings import misspellings
+from antbp.execution.parameters import unused_params, without_params
+from coordinator.errors import some
 from coordinator.scenario import limits
 from coordinator.scenario.schema import Scenario
 from coordinator.scenario.text import is_utf8, read_text
-from coordinator.world.checks import SCHEME_GROUP
+from coordinator.world.checks import SCHEME_GROUP, check_keys
 from node_agent.errors import SchemeError
+from node_agent.rules.classes import Rules
 from node_agent.schemes import BUILT_IN
-from node_agent.schemes.base import Scheme
 from node_agent.schemes.loading import SchemeCode
+from node_agent.traits import Traits, declared_by
 
 _KEY = ("routing", "scheme")
 
 
-def find_scheme(scenario: Scenario) -> tuple[SchemeCode, type[Scheme]]:
+class Chosen(NamedTuple):
+    scenario: Scenario  # which now knows the scheme's traits, and has only its parameters
+    code: SchemeCode
+    scheme: type[Traits]
+    warnings: list[str]
+
+
+def find_scheme(scenario: Scenario, params_for_others: Container[str] = ()) -> Chosen:
     """This runs a user's code, so only the commands that run a scenario may call it."""
+    code, scheme = load(scenario)
+    warnings = list(misspellings(scheme, code.sources))
+    unused = unused_params(scenario, scheme, params_for_others)
+    if left_out := [name for name in unused if name not in params_for_others]:
+        warnings.append(
+            f"routing.params has {some(left_out)}, which {scenario.routing.scheme} does not take."
+        )
+    traits = None if code.name in BUILT_IN else declared_by(scheme)
+    scenario = without_params(scenario, unused).coming_from(replace(scenario.origin, traits=traits))
+    check_keys(scenario)
+    return Chosen(scenario, code, scheme, warnings)
+
+
+def load(scenario: Scenario) -> tuple[SchemeCode, type[Traits]]:
+    check_keys(scenario)
     code = _locate(scenario)
     for name in (*code.sources, code.name):
         if not is_utf8(name):
@@ -28,12 +57,12 @@ def find_scheme(scenario: Scenario) -> tuple[SchemeCode, type[Scheme]]:
         raise scenario.origin.error(_KEY, str(error)) from None
 
 
-def require_built_in(scenario: Scenario) -> None:
-    if scenario.routing.scheme not in BUILT_IN:
-        raise scenario.origin.error(
+def require_compilable_kind(chosen: Chosen) -> None:
+    if chosen.code.name not in BUILT_IN and not issubclass(chosen.scheme, Rules):
+        raise chosen.scenario.origin.error(
             _KEY,
-            "the compiled engine has the built-in schemes only. "
-            "Run your own with --engine memory or --engine mqtt.",
+            f"the compiled engine runs the built-in schemes and rules, and {chosen.scheme.__name__} "
+            "is an antbp.Scheme. Run it with --engine memory or --engine mqtt.",
         )
 
 

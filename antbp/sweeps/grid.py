@@ -146,7 +146,7 @@ class Grid:
             world, engine = World(scenario, name_step=self.name_step), self._engine(scenario)
             if self.local:
                 check_memory(world, Options(engine))
-            code, _ = find_scheme(scenario)
+            scenario, code, _, _ = find_scheme(scenario)
             instances = self._instances(scenario, labels, among)
             self._check_networks(scenario, instances)
         except InputError as error:

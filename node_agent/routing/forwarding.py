@@ -7,8 +7,8 @@ from typing import Any, Self
 from node_agent.errors import SchemeError
 from node_agent.mac.mailbox import BySender, Link, Post
 from node_agent.mac.plane import Plane, WindowStats
-from node_agent.routing.policy import DROP, ForwardingPolicy
-from node_agent.rules.answers import checked_number
+from node_agent.routing.policy import ForwardingPolicy
+from node_agent.rules.answers import DROP, checked_number
 from node_agent.state.queues import Fifo, Packet, copies, new_packet, new_packets
 from node_agent.state.snapshots import shallow
 from node_agent.wire.messages import (

@@ -1,20 +1,10 @@
 """What forwarding asks of a scheme."""
 
-from enum import Enum
-from typing import ClassVar, Final, Protocol
+from typing import ClassVar, Protocol
 
+from node_agent.rules.answers import Drop
 from node_agent.state.node import Node
 from node_agent.state.queues import Packet
-
-
-class Drop(Enum):
-    DROP = "drop"
-
-    def __repr__(self) -> str:
-        return "antbp.DROP"
-
-
-DROP: Final = Drop.DROP
 
 
 class ForwardingPolicy(Protocol):

@@ -1,10 +1,22 @@
-"""The check on a number that a scheme returns."""
+"""What a scheme may return: `DROP` for a packet, and numbers within bounds."""
 
+from enum import Enum
 from math import inf
 from numbers import Real
 from sys import float_info
+from typing import Final
 
 from node_agent.errors import SchemeError
+
+
+class Drop(Enum):
+    DROP = "drop"
+
+    def __repr__(self) -> str:
+        return "antbp.DROP"
+
+
+DROP: Final = Drop.DROP
 
 # By method: the least that it may return, and that in words. Infinity is too much for all.
 _AT_LEAST_0 = 0.0, "a finite number, 0 or more"

@@ -2,7 +2,7 @@
 
 from node_agent.mac.plane import Plane
 from node_agent.routing.forwarding import FifoPlane
-from node_agent.routing.policy import Drop
+from node_agent.rules.answers import Drop
 from node_agent.schemes.ant_colony import AntColony
 from node_agent.state.draws import fold, fraction
 from node_agent.state.queues import Packet

@@ -8,9 +8,8 @@ from typing import Any, ClassVar
 from node_agent.errors import SchemeError
 from node_agent.mac.plane import Plane
 from node_agent.routing.backpressure import CommodityPlane
-from node_agent.routing.policy import Drop
 from node_agent.routing.protocol import Hooks, ProtocolPlane
-from node_agent.rules.answers import checked_number
+from node_agent.rules.answers import Drop, checked_number
 from node_agent.rules.params import Params
 from node_agent.schemes.overrides import override_of
 from node_agent.state.draws import fold, fraction, pick

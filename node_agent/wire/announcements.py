@@ -8,7 +8,7 @@ from node_agent.errors import SchemeError
 
 MOST_BYTES = 65_536  # about an IP datagram
 _TUPLE = ord("t")  # the type of the msgpack extension that holds one, as an array
-_PLAIN = (int, float, str, bytes, list, dict)
+_PLAIN: tuple[Any, ...] = (int, float, str, bytes, list, dict)
 
 
 def pack_announcement(message: object) -> bytes:
