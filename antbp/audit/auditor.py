@@ -1,18 +1,23 @@
 """Walks through a run's windows, and checks each round against the world and the replayed queues."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
-from antbp.audit.backlogs import Commodities, Counts, shortest_paths
+from antbp.audit.backlogs import Counts
+from antbp.audit.commodities import Commodities
+from antbp.audit.distances import Distances
 from antbp.audit.facts import LinkMap, RoundFacts, Violation
 from antbp.audit.fifo import NeighbourQueues
 from antbp.audit.rules import Replay, check_messages, check_round
 from antbp.logs.reader import NodeLog, Rounds, RunLogs
+from antbp.store.drops import read_drops
+from antbp.store.folder import DROPS
 from antbp.store.windows import Span
 from coordinator.errors import InputError
 from coordinator.world.network_state import NetworkState
 from coordinator.world.world import World
+from node_agent.traits import Traits
 from node_agent.wire.messages import REPORT, WINDOW, Report, Window
 from node_agent.wire.ticks import (
     DATA,
@@ -22,6 +27,7 @@ from node_agent.wire.ticks import (
     phase_of,
     slot_of,
     step_of,
+    tick_at,
     time_of,
 )
 
@@ -69,23 +75,23 @@ class _Auditor:
         self._states = world.states()
         self._map = LinkMap(next(self._states))
         self._upcoming: NetworkState | None = next(self._states, None)
-        self._data: Commodities | NeighbourQueues = (
-            Commodities(world.scenario.routing, self._map)
-            if world.traits.queue_per == "destination"
-            else NeighbourQueues(world.scenario.routing, world.traits, self._map)
-        )
+        self._distances = Distances(self._map, repairs="repair" in world.parts)
+        replay = Commodities if world.traits.queue_per == "destination" else NeighbourQueues
+        self._data = replay(world.scenario.routing, world.traits, self._map, self._distances)
         self._virtual: Replay = self._data
-        self._distances = shortest_paths(self._map.state)
+        self._listed: defaultdict[int, list[list[int]]] = defaultdict(list)  # drops, by slot
+        for row in read_drops(logs.run.path, logs.summary).tolist():
+            self._listed[row[2]].append(row)
 
     def check(self, span: Span) -> list[Violation]:
         phase, slot = phase_of(span.first), slot_of(span.first)
         while self._upcoming and self._upcoming.slot <= slot and (slot or phase == DATA):
             self._map = LinkMap(self._upcoming)
+            self._distances.rewire(self._map)
             self._data.rewire(self._map)
             self._upcoming = next(self._states, None)
         if phase == DISTANCE and not step_of(span.first):
-            self._distances = shortest_paths(self._map.state)
-            self._data.learn(self._distances)
+            self._distances.learn()
         if phase != DATA and self._logs.summary.get("logs") == "data":
             return []
         if phase == VIRTUAL and not step_of(span.first):
@@ -105,7 +111,9 @@ class _Auditor:
                 if violations:
                     return violations
                 self._count(facts)
-            return list(self._check_reports(span, by_node)) if phase == DATA else []
+            if phase != DATA:
+                return []
+            return [*self._check_listed_drops(span), *self._check_reports(span, by_node)]
         except (AttributeError, TypeError, ValueError, LookupError, OverflowError) as error:
             return [Violation("log", None, tick, f"a message makes no sense ({error!r})")]
 
@@ -113,8 +121,8 @@ class _Auditor:
         assert isinstance(self._data, NeighbourQueues)
         if self._world.traits.learns_by == "ants":
             return self._data.as_ants()
-        counts = Counts(self._world.scenario.routing, self._map)
-        counts.learn(self._distances)
+        # Counts move by SP-BP, which the default traits describe.
+        counts = Counts(self._world.scenario.routing, Traits, self._map, self._distances)
         for node, (_, _, destination, _) in self._data.stranded():
             counts.add(node, destination, 1)
         return counts
@@ -167,6 +175,28 @@ class _Auditor:
             if [(flow, seq, slot) for flow, seq, slot, _ in report.deliveries] != arrived:
                 problem = f"its report's deliveries are not the {len(arrived)} packets that came"
                 yield Violation("conservation", node, span.last, problem)
+            if list(report.drops) != (dropped := self._data.dropped.pop(node, [])):
+                problem = f"its report's drops are not the {len(dropped)} packets that it dropped"
+                yield Violation("conservation", node, span.last, problem)
+
+    def _check_listed_drops(self, span: Span) -> Iterator[Violation]:
+        """The results of a live run may be some slots behind its logs."""
+        stop = min(slot_of(span.last) + 1, self._logs.summary.get("slots_done", 0))
+        slots = range(slot_of(span.first), stop)
+        listed = Counter(tuple(row) for slot in slots for row in self._listed.pop(slot, ()))
+        dropped = Counter(
+            (flow, seq, slot, node)
+            for node, drops in self._data.dropped.items()
+            for flow, seq, slot in drops
+            if slot < stop
+        )
+        for extra, words in (
+            (dropped - listed, f"it dropped {{}}, which is not in {DROPS}"),
+            (listed - dropped, f"it did not drop {{}}, as {DROPS} has it"),
+        ):
+            for flow, seq, slot, node in extra:
+                problem = words.format(f"{flow}:{seq}")
+                yield Violation("conservation", node, tick_at(slot, DATA), problem)
 
     def _count(self, facts: RoundFacts) -> None:
         checked = self.verdict.checked

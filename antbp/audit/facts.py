@@ -1,6 +1,6 @@
 """What the audit has before it for one round, and what it finds."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from typing import NamedTuple
 from antbp.logs.frames import Record
 from coordinator.world.network_state import NetworkState
 from node_agent.wire import messages
-from node_agent.wire.messages import FORMS, NOTE, Message
+from node_agent.wire.messages import BROADCAST, FORMS, NOTE, Message
 from node_agent.wire.ticks import describe
 
 PAYLOADS = frozenset({messages.COUNTS, messages.ANTS, messages.DATA, messages.FAILED})
@@ -77,6 +77,9 @@ class RoundFacts:
 
     def notes(self, node: int, kind: int) -> Iterator[Message]:
         return (m for to, m in self.said[node] if to == NOTE and m.kind == kind)
+
+    def broadcasts(self, node: int, kinds: Container[int]) -> Iterator[Message]:
+        return (m for to, m in self.said[node] if to == BROADCAST and m.kind in kinds)
 
     def rate(self, link: tuple[int, int]) -> int:
         return self.rates[self.map.rows[link]]

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from antbp.audit.facts import Link, RoundFacts, Violation, name_of
+from node_agent.wire import messages
 from node_agent.wire.messages import Message
 from node_agent.wire.ticks import time_of
 
@@ -16,54 +17,82 @@ class Item(NamedTuple):
     ant: bool
 
 
+Queues = defaultdict[int, defaultdict[int, deque[Item]]]  # by node, and then by some other number
+
+
 class PacketReplay:
-    def __init__(self) -> None:
+    def __init__(self, paces: bool) -> None:
+        # By node, since its last report: rows of (flow, seq, slot).
         self.delivered: defaultdict[int, list[tuple[int, int, int]]] = defaultdict(list)
+        self.dropped: defaultdict[int, list[tuple[int, int, int]]] = defaultdict(list)
         self._held: Counter[int] = Counter()
         self._seqs: Counter[int] = Counter()
+        self._paces = paces
+        self._paced: Queues = defaultdict(lambda: defaultdict(deque))  # by flow
 
     def held(self, node: int) -> int:
         return self._held[node]
 
-    def _inject(self, facts: RoundFacts, ants: bool = False) -> Iterator[tuple[int, Item]]:
+    def _inject(self, facts: RoundFacts, ants: bool = False) -> Iterator[tuple[int, list[Item]]]:
+        """Each flow's source and its new packets, unless it holds them back."""
         for number, count in enumerate(facts.arrivals):
-            flow = facts.map.state.flows[number]
-            for _ in range(count):
-                self._held[flow.source] += not ants
-                self._seqs[number] += 1
-                yield flow.source, Item(number, self._seqs[number] - 1, flow.destination, ants)
+            if count:
+                flow, first = facts.map.state.flows[number], self._seqs[number]
+                items = [Item(number, first + k, flow.destination, ants) for k in range(count)]
+                self._held[flow.source] += 0 if ants else count
+                self._seqs[number] += count
+                if self._paces:
+                    self._paced[flow.source][number] += items
+                else:
+                    yield flow.source, items
+
+    def _check_releases(self, facts: RoundFacts, node: int) -> Iterator[Violation]:
+        for note in facts.notes(node, messages.RELEASES):
+            for flow, count in note.counts.items():
+                if not 0 < count <= (held := len(self._paced[node][flow])):
+                    problem = (
+                        f"its `releases` let {count} of flow {flow} go, and it held {held} back"
+                    )
+                    yield facts.violation("conservation", node, problem)
+
+    def _release(self, facts: RoundFacts, node: int) -> Iterator[list[Item]]:
+        for note in facts.notes(node, messages.RELEASES):
+            for flow, count in note.counts.items():
+                queue = self._paced[node][flow]
+                if items := [queue.popleft() for _ in range(min(count, len(queue)))]:
+                    yield items
 
     def _check_payload(
         self,
         facts: RoundFacts,
         link: Link,
         message: Message,
-        queue: deque[Item],
-        others: Iterable[Item],
-    ) -> Violation | None:
-        """The payload must be the front of the queue, as much of it as the rate allows."""
+        due: list[Item],
+        held: Iterable[Item],
+    ) -> Iterator[Violation]:
+        """`due` is the front of the queue, as much of it as the rate allows."""
         payload = [
             Item(flow, seq, c, trail is not None) for flow, seq, c, *_, trail in message.packets
         ]
-        due = [queue[k] for k in range(min(len(queue), facts.rate(link)))]
-        if payload == due:
-            return None
         what = f"its {name_of(message)} to node {link.receiver}"
-        if made := Counter(payload) - Counter(others):
+        if payload == due:
+            if message.kind == messages.DATA and message.sources:
+                sources = {item.flow: facts.map.state.flows[item.flow].source for item in due}
+                if message.sources != sources:
+                    problem = f"{what} has the sources {message.sources}, and not {sources}"
+                    yield facts.violation("conservation", link.sender, problem)
+        elif made := Counter(payload) - Counter(held):
             flow, seq, *_ = next(iter(made))
-            return facts.violation(
-                "conservation", link.sender, f"{what} carries {flow}:{seq}, which it did not hold"
-            )
-        return facts.violation(
-            "fifo",
-            link.sender,
-            f"{what} carries {_listed(payload)}, and its queue begins {_listed(due)}",
-        )
+            problem = f"{what} carries {flow}:{seq}, which it did not hold"
+            yield facts.violation("conservation", link.sender, problem)
+        else:
+            problem = f"{what} carries {_listed(payload)}, and its queue begins {_listed(due)}"
+            yield facts.violation("fifo", link.sender, problem)
 
-    def _cross(self, facts: RoundFacts, link: Link, queue: deque[Item]) -> list[Item]:
+    def _cross(self, facts: RoundFacts, link: Link, queue: deque[Item], most: int) -> list[Item]:
         """Send from a queue, and return what the receiver does not consume."""
         onward = []
-        for _ in range(min(len(queue), facts.rate(link))):
+        for _ in range(min(len(queue), most)):
             flow, seq, destination, ant = item = queue.popleft()
             self._held[link.sender] -= not ant
             if destination != link.receiver:

@@ -50,6 +50,11 @@ def check_messages(facts: RoundFacts) -> Iterator[Violation]:
                     f"heard a {name_of(message)} that is not in the log of its sender, node {other}"
                 )
                 yield facts.violation("agreement", node, problem)
+    for node, neighbours in facts.map.neighbours.items():
+        for message in facts.broadcasts(node, (messages.ANNOUNCEMENT,)):
+            for deaf in (j for j in neighbours if (None, message) not in facts.records[j]):
+                problem = f"its `announcement` is not in the log of its neighbour, node {deaf}"
+                yield facts.violation("agreement", node, problem)
     for (sender, receiver), message in facts.transmissions:
         if (sender, receiver) not in facts.map.rows:
             yield facts.violation(

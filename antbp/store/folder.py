@@ -21,9 +21,9 @@ RUNS = Path("runs")
 FORMAT = 1
 SCENARIO, SUMMARY = "scenario.toml", "summary.json"
 PACKETS, PHEROMONES, LOGS = "packets.csv", "pheromones.csv", "logs"
-FLOWS, QUEUED = "flows.csv", "queued.csv"
+FLOWS, QUEUED, DROPS = "flows.csv", "queued.csv", "drops.csv"
 ACTIVITY, CONTROL = "activity.bin", "control"  # the second exists while the run can be steered
-NAMES = (SUMMARY, SCENARIO, PACKETS, FLOWS, QUEUED, PHEROMONES, LOGS, ACTIVITY, CONTROL)
+NAMES = (SUMMARY, SCENARIO, PACKETS, FLOWS, QUEUED, DROPS, PHEROMONES, LOGS, ACTIVITY, CONTROL)
 
 
 def check_unused(path: Path) -> None:
@@ -141,7 +141,10 @@ class StoredRun:
         scenario = load_scenario(self.path / SCENARIO)
         if scenario.origin.predates_corrections:  # as it was run, and not as it would be replayed
             scenario = scenario.uncorrected()
-        return scenario.coming_from(replace(scenario.origin, recorded=True))
+        traits = self.summary().get("traits")  # since a reader never loads a user's scheme
+        if not isinstance(traits, dict | None):
+            raise InputError(f"{self.path / SUMMARY} is damaged. Run {self.path / SCENARIO} again.")
+        return scenario.coming_from(replace(scenario.origin, recorded=True, traits=traits))
 
 
 def stored_digest(scenario: "Scenario") -> str | None:

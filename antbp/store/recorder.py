@@ -15,6 +15,7 @@ from antbp.diagnosis.forecast import warnings_before
 from antbp.diagnosis.symptoms import flow_results
 from antbp.store import folder, windows
 from antbp.store.activity import append_activity
+from antbp.store.drops import drops_by_cause, drops_csv
 from antbp.store.files import replace_file
 from antbp.store.flows import flows_csv, queued_csv
 from antbp.store.scenario_file import filled_in, to_toml
@@ -53,6 +54,7 @@ class Recorder(Observer):
             "started": round(time.time(), 3),
             "engine": engine,
             "scheme": scenario.routing.scheme,
+            **({"traits": dict(scenario.origin.traits)} if scenario.origin.traits else {}),
             "nodes": None,
             "slots": scenario.slots,
             "digest": None,
@@ -166,6 +168,9 @@ class Recorder(Observer):
         if self._world:
             packets = self._measurements.packets(self._world.flows)
             self.summary["digest"] = replace_file(self.path / folder.PACKETS, packets.csv())
+            if self._measurements.drops:
+                replace_file(self.path / folder.DROPS, drops_csv(self._measurements))
+                self.summary["drops"] = drops_by_cause(self._measurements)
             self.summary.update(figures(self._measurements, packets), **costs(self._measurements))
             replace_file(self.path / folder.PHEROMONES, pheromone_csv(self._measurements))
             if last:

@@ -5,8 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from antbp.store.folder import PACKETS, PHEROMONES, QUEUED, SUMMARY, StoredRun
+from antbp.store.drops import read_drops
+from antbp.store.folder import DROPS, PACKETS, PHEROMONES, QUEUED, SUMMARY, StoredRun
 from antbp.store.tables import damaged, read_table
+from coordinator.arrays import Ints
 from coordinator.results.history import History
 from coordinator.results.measurements import Measurements
 from coordinator.results.packets import Packets
@@ -36,6 +38,10 @@ def read_results(run: StoredRun, world: World) -> tuple[Measurements, Packets]:
     whole = len(firsts) == injected or summary["status"] != "complete"
     if not in_order or not whole or packets.slots > world.scenario.slots:
         raise damaged(run.path / PACKETS)
+    drops = read_drops(run.path, summary)
+    if not _all_missing(drops, packets):
+        raise damaged(run.path / DROPS)
+    measurements.drops = [(flow, seq, slot, node) for flow, seq, slot, node in drops.tolist()]
     measurements.history = History.replayed(world, packets.slots)
     levels = read_table(run.path / PHEROMONES, 5)
     for slot in (0, *measurements.history.updates):
@@ -48,3 +54,11 @@ def read_results(run: StoredRun, world: World) -> tuple[Measurements, Packets]:
         if not known or not measurements.has_census:
             raise damaged(run.path / QUEUED)
     return measurements, packets
+
+
+def _all_missing(drops: Ints, packets: Packets) -> bool:
+    """Whether they are distinct packets of the run, none of which arrived."""
+    rows = np.searchsorted(packets.flow, drops[:, 0]) + drops[:, 1]
+    if (rows >= np.searchsorted(packets.flow, drops[:, 0], "right")).any():
+        return False
+    return len(np.unique(rows)) == len(rows) and bool((packets.delivered[rows] < 0).all())

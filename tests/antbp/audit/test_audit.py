@@ -1,15 +1,9 @@
 """Each check of the audit fires on a log that was corrupted to break it."""
 
-import zlib
 from pathlib import Path
 
-import msgpack
 import pytest
 
-from antbp.audit.auditor import audit
-from antbp.logs.frames import LogFile
-from antbp.logs.reader import RunLogs
-from antbp.store.folder import StoredRun
 from node_agent.wire.messages import (
     COUNTS,
     DATA,
@@ -19,24 +13,12 @@ from node_agent.wire.messages import (
 )
 from node_agent.wire.ticks import DATA as DATA_PHASE
 from node_agent.wire.ticks import tick_at
+from tests.forgery import rewrite, violations
 from tests.support import SHORT_FLAGS, cli, in_memory, line, refusal
 
 # On the row 0-1-2-3, with 3 packets a slot and a rate of 5, slot 0 has only 0->1, with 0:0 to 0:2.
 FLOWS = {"flows": [{"source": 0, "destination": 3, "rate": 3}]}
 SLOT_0 = tick_at(0, DATA_PHASE)
-
-
-def rewrite(change, nodes=range(4)):
-    """`change(node, to, message)` returns the records that stand in for one."""
-    for node in nodes:
-        path = Path(f"run/logs/node-{node}.log")
-        frames = []
-        for frame in LogFile(path).new_frames():
-            records = [new for record in frame.records() for new in change(node, *record)]
-            items = [item for record in records for item in record if item is not None]
-            body = zlib.compress(b"".join(map(msgpack.packb, items)))
-            frames.append(msgpack.packb((1, frame.first, frame.last, body)))
-        path.write_bytes(b"".join(frames))
 
 
 def payload(edit):
@@ -100,13 +82,9 @@ OF_ANT_BP = {
 }
 
 
-def violations():
-    return [str(found) for found in audit(RunLogs(StoredRun("run"), print), print).violations]
-
-
 @pytest.mark.parametrize(
     ("scheme", "name"),
-    [(s, name) for s in ("ant-bp", "sp-bp") for name in CORRUPTIONS]
+    [(s, name) for s in ("ant-bp", "sp-bp", "sp-bp-shared") for name in CORRUPTIONS]
     + [("ant-bp", name) for name in OF_ANT_BP],
 )
 def test_a_corrupted_log_is_caught(scheme, name):
