@@ -4,7 +4,7 @@ import os
 import secrets
 import traceback
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -97,6 +97,8 @@ def execute(
     if options.engine == "compiled":
         require_compilable_kind(chosen)
         require_extra("compiled", "--engine compiled")
+        if note := import_module("antbp.engines.compiled").compile_rules(chosen):
+            options, warnings = replace(options, engine="memory"), [*warnings, note]
     build = import_module("antbp.compiled.runs").world_of if options.engine == "compiled" else World
     world = None
     if options.launcher != "none" or not scenario.sized_by_agents:

@@ -29,6 +29,10 @@ class Chosen(NamedTuple):
     scheme: type[Traits]
     warnings: list[str]
 
+    @property
+    def may_compile(self) -> bool:
+        return self.code.name in BUILT_IN or issubclass(self.scheme, Rules)
+
 
 def find_scheme(scenario: Scenario, params_for_others: Container[str] = ()) -> Chosen:
     """This runs a user's code, so only the commands that run a scenario may call it."""
@@ -58,11 +62,11 @@ def load(scenario: Scenario) -> tuple[SchemeCode, type[Traits]]:
 
 
 def require_compilable_kind(chosen: Chosen) -> None:
-    if chosen.code.name not in BUILT_IN and not issubclass(chosen.scheme, Rules):
+    if not chosen.may_compile:
         raise chosen.scenario.origin.error(
             _KEY,
-            f"the compiled engine runs the built-in schemes and rules, and {chosen.scheme.__name__} "
-            "is an antbp.Scheme. Run it with --engine memory or --engine mqtt.",
+            "the compiled engine runs only the built-in schemes and rules, and "
+            f"{chosen.scheme.__name__} is an antbp.Scheme. Use --engine memory or --engine mqtt.",
         )
 
 

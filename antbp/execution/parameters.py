@@ -8,8 +8,6 @@ from coordinator.scenario.schema import Scenario
 from node_agent.rules.params import defaults_of
 from node_agent.schemes import BUILT_IN
 
-PARAMS = ("routing", "params")
-
 
 def unused_params(scenario: Scenario, scheme: type, for_others: Container[str] = ()) -> list[str]:
     """Refuse a parameter that the class cannot take, and return those that are meant for another.
@@ -19,7 +17,7 @@ def unused_params(scenario: Scenario, scheme: type, for_others: Container[str] =
     origin, defaults, unused = scenario.origin, defaults_of(scheme), []
     name = scenario.routing.scheme if scenario.routing.scheme in BUILT_IN else scheme.__name__
     for key, value in scenario.routing.params.items():
-        place = (*PARAMS, key)
+        place = ("routing", "params", key)
         if key in defaults:
             wanted, given = _kind(defaults[key]), _kind(value)
             if wanted and given != wanted:

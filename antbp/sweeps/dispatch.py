@@ -21,6 +21,7 @@ from antbp.sweeps.task import Batch, Outcome, run_batch
 from antbp.system.interrupts import deferred_interrupts
 from antbp.system.progress import Progress
 from coordinator.errors import RunError
+from node_agent.schemes import BUILT_IN
 
 _DIED = "its worker died each time it ran. It may have run out of memory."
 
@@ -45,7 +46,7 @@ def complete(
         progress.note(f"resuming: {len(done):,} of {len(wanted):,} runs are done")
     if done == wanted and not bounds:
         return
-    schemes = {point.spec.code.name for point in points if point.spec.engine == "compiled"}
+    schemes = {_kernels_of(point) for point in points if point.spec.engine == "compiled"}
     if scheduler is None and schemes:
         from antbp.compiled import runs as compiled
 
@@ -67,6 +68,14 @@ def complete(
                 save(outcomes)
                 count += len(outcomes)
                 progress.update(phase, count, total)
+
+
+def _kernels_of(point: Point) -> str:
+    """A built-in scheme that needs the same kernels."""
+    name, traits = point.spec.code.name, point.spec.scenario.traits
+    if name in BUILT_IN:
+        return name
+    return "sp-bp" if traits.queue_per == "destination" else "ant-bp"
 
 
 def _cores() -> int:

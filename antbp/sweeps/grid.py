@@ -5,6 +5,7 @@ import math
 import os
 import shlex
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from hashlib import sha256
@@ -16,7 +17,7 @@ from antbp.diagnosis.corrections import corrections_may_matter, new_corrections
 from antbp.diagnosis.forecast import warnings_before
 from antbp.execution.memory_needs import check_memory
 from antbp.execution.options import Options
-from antbp.execution.own_schemes import find_scheme
+from antbp.execution.own_schemes import Chosen, find_scheme, load
 from antbp.sweeps.vary import as_text
 from coordinator.errors import InputError, quoted
 from coordinator.results.packets import Packets
@@ -24,12 +25,14 @@ from coordinator.scenario.corrections import CORRECTIONS
 from coordinator.scenario.loading import Source, load_scenario
 from coordinator.scenario.schema import PRESETS, Scenario
 from coordinator.world.world import NameStep, World, unheard
+from node_agent.rules.params import defaults_of
 from node_agent.schemes import BUILT_IN
 from node_agent.schemes.loading import SchemeCode
 
 AUTHORS_NETWORKS = (500, 502, 505, 508, 510, 512, 514, 515, 516, 517)
 ENGINES = ("compiled", "memory")
 SCHEME, TOPOLOGY_SEED, SEED = "routing.scheme", "topology.seed", "seed"
+PARAMS = "routing.params"
 MOST_RUNS = 1_000_000  # every row is held in memory
 _BEGUN_EARLIER = (
     f"this sweep was begun before the corrections {', '.join(CORRECTIONS)}, "
@@ -114,6 +117,7 @@ class Grid:
     name_step: NameStep = unheard
     warnings: set[str] = field(default_factory=set)
     _networks_checked: set[str] = field(default_factory=set)
+    _params_taken: set[str] = field(default_factory=set)  # by any of the varied schemes
 
     def __post_init__(self) -> None:
         check_count("--topologies", self.topologies)
@@ -132,6 +136,10 @@ class Grid:
         ):
             if key in vary and number not in (None, 1):
                 raise InputError(f"--vary {key} lists them already. Leave out {flag}.")
+        for name in vary.get(SCHEME, ()):
+            with suppress(InputError):  # its point will say
+                scenario = load_scenario(self.source, {**self.overrides, SCHEME: name})
+                self._params_taken.update(defaults_of(load(scenario)[1]))
         size = math.prod(map(len, vary.values()))
         return [
             self.point(dict(zip(vary, values, strict=True)), among=size)
@@ -143,32 +151,40 @@ class Grid:
         try:
             scenario = load_scenario(self.source, changes)
             scenario = scenario.uncorrected() if self.uncorrected else scenario
-            world, engine = World(scenario, name_step=self.name_step), self._engine(scenario)
+            chosen = find_scheme(scenario, self._params_taken)
+            changes = _less_params(changes, scenario, chosen.scenario)
+            scenario, engine = chosen.scenario, self._engine(chosen)
+            world = World(scenario, name_step=self.name_step)
             if self.local:
                 check_memory(world, Options(engine))
-            scenario, code, _, _ = find_scheme(scenario)
             instances = self._instances(scenario, labels, among)
             self._check_networks(scenario, instances)
         except InputError as error:
             raise InputError(_blamed(str(error), labels)) from None
-        self.warnings.update(new_corrections(world), warnings_before(world))
+        self.warnings.update(chosen.warnings, new_corrections(world), warnings_before(world))
         if self.uncorrected and corrections_may_matter(world):
             changes["corrections"] = []
             self.warnings.add(_BEGUN_EARLIER)
-        spec = RunSpec(scenario, code, engine, probe)
+        spec = RunSpec(scenario, chosen.code, engine, probe)
         words = ["antbp", "run", *self._arguments(scenario, changes), "--engine", engine]
         return Point(labels, spec, instances, shlex.join(words), self.uncorrected)
 
-    def _engine(self, scenario: Scenario) -> str:
-        scheme = scenario.routing.scheme
-        if scheme in BUILT_IN:
-            return self.engine or "compiled"
-        if self.engine == "compiled":
+    def _engine(self, chosen: Chosen) -> str:
+        if self.engine == "compiled" and not chosen.may_compile:
             raise InputError(
-                f"--engine compiled has only the built-in schemes, and {quoted(scheme)} runs on "
-                "memory or mqtt. Leave out --engine, or use --engine memory."
+                "--engine compiled has only the built-in schemes and rules, and "
+                f"{quoted(chosen.scenario.routing.scheme)} runs on memory or mqtt. "
+                "Leave out --engine, or use --engine memory."
             )
-        return "memory"
+        if self.engine == "memory" or not chosen.may_compile:
+            return "memory"
+        if chosen.code.name not in BUILT_IN:
+            from antbp.engines.compiled import compile_rules
+
+            if note := compile_rules(chosen):
+                self.warnings.add(note)
+                return "memory"
+        return "compiled"
 
     def _instances(
         self, scenario: Scenario, labels: Mapping[str, Any], points: int
@@ -213,6 +229,14 @@ class Grid:
 def check_count(flag: str, number: object) -> None:
     if number is not None and not (type(number) is int and number >= 1):
         raise InputError(f"{flag} must be a whole number, at least 1, not {quoted(number)}.")
+
+
+def _less_params(changes: dict[str, Any], given: Scenario, kept: Scenario) -> dict[str, Any]:
+    """The changes that give a point's scheme its own parameters, and not those of the others."""
+    if given.routing.params == kept.routing.params:
+        return changes
+    rest = {key: value for key, value in changes.items() if not key.startswith(PARAMS)}
+    return {**rest, PARAMS: kept.routing.params}
 
 
 def _identity(keys: Mapping[str, Any], files: Mapping[str, bytes]) -> str:

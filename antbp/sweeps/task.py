@@ -51,15 +51,15 @@ def run_batch(batch: Batch) -> dict[str, Outcome]:
 def run_one(spec: RunSpec, instance: Instance) -> Outcome:
     scenario, kernels = instance.of(spec.scenario), spec.engine == "compiled"
     if kernels:
-        from antbp.compiled import (
-            runs as compiled,  # a worker that lacks Numba is at fault, and not the run
-        )
+        # Outside the `try`: a worker that lacks Numba is at fault, and not the run.
+        from antbp.compiled.runs import world_of
+        from antbp.engines import compiled
 
     start = time.perf_counter()
     try:
-        world = compiled.world_of(scenario) if kernels else World(scenario)
+        world = world_of(scenario) if kernels else World(scenario)
         check_memory(world, Options(spec.engine))
-        measurements = compiled.simulate(world) if kernels else memory.simulate(world, spec.code)
+        measurements = (compiled if kernels else memory).simulate(world, spec.code)
         packets = measurements.packets(world.flows)
         summary, metrics = figures(measurements, packets), Metrics()
         summary[BAD_FLOWS] = count_bad_flows(measurements, packets)

@@ -2,6 +2,7 @@
 
 import linecache
 import sys
+import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
@@ -13,6 +14,8 @@ from node_agent.rules.classes import Rules
 from node_agent.schemes import BUILT_IN
 from node_agent.schemes.base import Scheme
 from node_agent.traits import Traits
+
+_importing = threading.RLock()  # a sweep's worker may have many threads
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,10 @@ class _Sources:
             return ModuleSpec(name, self, origin=origin, is_package=True)  # type: ignore[arg-type]
         return None
 
+    def get_source(self, name: str) -> str:
+        spec = self.find_spec(name)
+        return self._sources.get(str(spec and spec.origin), "")
+
     def create_module(self, spec: ModuleSpec) -> None:
         return None
 
@@ -61,7 +68,8 @@ def load_scheme(name: str, sources: Mapping[str, str]) -> type[Traits]:
         return BUILT_IN[name]
     module_name, _, class_name = name.partition(":")
     try:
-        module = _import(module_name, _Sources(sources))
+        with _importing:
+            module = _import(module_name, _Sources(sources))
     except (Exception, SystemExit) as error:
         raise SchemeError(f"importing {module_name} failed:\n{user_traceback(error)}") from None
     scheme = getattr(module, class_name, None)
