@@ -33,14 +33,15 @@ class GivenUtilities(Plane):
         self.slots, self.sent, self.received = slots, sent, received
 
     def admit(self, arrivals, now):
-        self.now = now
+        pass
 
-    def state(self, rates, tick, post):
-        self.own = {b: u for (a, b), u in self.slots[self.now].items() if a == self.node.id and u}
+    def state(self, tick, post, stats):
+        utilities = self.slots[self.node.slot]
+        self.own = {b: u for (a, b), u in utilities.items() if a == self.node.id and u}
         return self.own
 
-    def links(self, states, rates):
-        me = self.node.id
+    def links(self, states, tick, post):
+        me, rates = self.node.id, self.node.rates
         inward = [(-states[j].utilities[me], j, me) for j in rates if me in states[j].utilities]
         return inward + [(-utility, me, j) for j, utility in self.own.items()]
 
@@ -48,7 +49,7 @@ class GivenUtilities(Plane):
         pass
 
     def send(self, neighbour, rate, stats):
-        self.sent[self.now].add((self.node.id, neighbour))
+        self.sent[self.node.slot].add((self.node.id, neighbour))
         return 1, (0, 1)
 
     def receive(self, neighbour, payload, now, stats):
@@ -75,7 +76,7 @@ def peers(pairs, node):
 def test_agents_reach_the_greedy_schedule_in_any_order_of_delivery(network, random):
     links, near, slots = network
     sent, received = [set() for _ in slots], [set() for _ in slots]
-    in_flight, mailboxes, running = [], {}, {}
+    in_flight, mailboxes, running, awaited = [], {}, {}, {}
 
     def poster(node):
         def post(to, kind, tick, *fields):
@@ -100,12 +101,14 @@ def test_agents_reach_the_greedy_schedule_in_any_order_of_delivery(network, rand
         running[node] = run_slots(
             plane, tick_at(0, DATA), window, mailboxes[node], poster(node), WindowStats()
         )
-        next(running[node])
+        awaited[node] = next(running[node])
     while in_flight:
         node, message = in_flight.pop(random.randrange(len(in_flight)))
-        mailboxes[node].file(message, message.kind, message.tick, message.sender)
-        if node in running and next(running[node], "done") == "done":
-            del running[node]
+        mailboxes[node].file(message)
+        if node in running and awaited[node] in (None, message.sender):  # no other wakes it
+            awaited[node] = next(running[node], "done")
+            if awaited[node] == "done":
+                del running[node]
 
     assert not running
     assert sent == received == [greedy(utilities, near) for utilities in slots]

@@ -2,19 +2,36 @@
 
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 from coordinator.scenario.loading import load_scenario
 from coordinator.world.world import World
 from node_agent.runtime.agent import Agent
-from node_agent.wire.messages import COORDINATOR, WINDOW, Window
+from node_agent.wire.messages import ANNOUNCEMENT, COORDINATOR, WINDOW, Window
 from node_agent.wire.ticks import DATA, phase_of, slot_of
 from tests.support import in_memory
 
+SCHEMES = ["ant-bp", "sp-bp", "shortest-path", "bp", "edr", "sp-bp-shared", "sp-bp-plus"]
+GOSSIP = "gossip.py:Gossip"
+GOSSIP_SOURCE = """
+import antbp
 
-@pytest.mark.parametrize("scheme", ["ant-bp", "sp-bp"])
+class Gossip(antbp.Scheme):
+    def announce(self):
+        return [self.node.id, self.node.slot]
+
+    def hear(self, neighbour, message):
+        assert neighbour in self.node.neighbours
+        assert message == [neighbour, self.node.slot]
+        message.clear()  # which neither the sender nor another hearer may notice
+"""
+
+
+@pytest.mark.parametrize("scheme", [*SCHEMES, GOSSIP])
 def test_every_message_is_from_a_neighbour_or_about_the_nodes_own_links(scheme, monkeypatch):
+    Path("gossip.py").write_text(GOSSIP_SOURCE)
     overrides = {
         "routing.scheme": scheme,
         "topology.nodes": 20,
@@ -23,15 +40,17 @@ def test_every_message_is_from_a_neighbour_or_about_the_nodes_own_links(scheme, 
     }
     world = World(load_scenario("small", overrides))
     state, heard = world.initial, []
-    receive = Agent.receive
+    hand_out = Agent.hand_out
 
-    def spy(agent, message, payload):
-        heard.append((agent.id, message))
-        receive(agent, message, payload)
+    def spy(agents, message, payload):
+        heard.extend((agent.id, message) for agent in agents)
+        hand_out(agents, message, payload)
 
-    monkeypatch.setattr(Agent, "receive", spy)
-    in_memory(overrides=overrides)
+    monkeypatch.setattr(Agent, "hand_out", spy)
+    summary = in_memory(overrides=overrides, logs="none").summary
 
+    assert len(heard) >= sum(summary["receptions"].values())  # so none came another way
+    assert any(message.kind == ANNOUNCEMENT for _, message in heard) == (scheme == GOSSIP)
     assert {node for node, _ in heard} == state.present
     links = [tuple(link) for link in state.links.tolist()]
     for node, message in heard:

@@ -3,6 +3,7 @@
 import pytest
 
 from node_agent.routing.pacing import GIVE_UP, Source, window_for
+from node_agent.schemes.ant_bp_plus import AntBPPlus
 from node_agent.state.queues import Packet
 from tests.support import in_memory, line, rows_of
 
@@ -47,5 +48,6 @@ def test_a_source_keeps_to_its_window_and_lets_go_of_lost_packets():
 
 
 def test_the_window_scales_with_the_radios():
-    assert window_for(300, 42) == 2 + 50 + 131
-    assert window_for(3000, 420) == pytest.approx(10 * window_for(300, 42), rel=0.02)
+    shape = AntBPPlus.window_shape
+    assert window_for(300, 42, shape) == 2 + 50 + 131
+    assert window_for(3000, 420, shape) == pytest.approx(10 * window_for(300, 42, shape), rel=0.02)

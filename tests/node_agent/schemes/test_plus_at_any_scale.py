@@ -3,7 +3,7 @@
 import networkx as nx
 import pytest
 
-from antbp.compiled import plus as kernels
+from antbp.compiled import pacing, plus, repair
 from benchmarks.causes import odd_scenario
 from benchmarks.plus_scale import Case, delivered
 from benchmarks.shapes import read_graph
@@ -81,5 +81,5 @@ def test_the_engines_agree_on_the_first_window_of_a_long_path(nodes, rate, load)
 
 
 def test_the_kernels_have_the_agents_constants():
-    assert (kernels.MAX_WAIT, kernels.HORIZON, kernels.RISES) == (MAX_WAIT, HORIZON, RISES)
-    assert (kernels.GIVE_UP, kernels.FASTEST, kernels.NEAR) == (GIVE_UP, FASTEST, NEAR)
+    assert (plus.MAX_WAIT, repair.HORIZON, repair.RISES) == (MAX_WAIT, HORIZON, RISES)
+    assert (pacing.GIVE_UP, pacing.FASTEST, pacing.NEAR) == (GIVE_UP, FASTEST, NEAR)
