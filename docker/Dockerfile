@@ -25,7 +25,7 @@ ENV PYTHONPATH=/opt/antbp:/opt/dependencies PYTHONSAFEPATH=1 PYTHONUNBUFFERED=1 
     OPENBLAS_NUM_THREADS=1
 WORKDIR /work
 CMD ["antbp", "--help"]
-# .dockerignore lets little but the three packages through.
+# .dockerignore lets little but the three packages and the examples through.
 COPY . /opt/antbp
 RUN python3 -m compileall -q /opt/antbp && chmod -R a+rX /opt/antbp
 USER 10001:10001

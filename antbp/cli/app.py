@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from antbp.cli import capacity, ctl, history, scenarios, studies, viewing
+from antbp.cli import capacity, ctl, history, own_schemes, scenarios, studies, viewing
 from antbp.system.progress import say
 from coordinator.errors import InputError, RunError
 from node_agent.errors import RAN_OUT
@@ -21,6 +21,8 @@ app = typer.Typer(
 app.command()(scenarios.run)
 app.command()(scenarios.inspect)
 app.command()(capacity.bound)
+app.command()(own_schemes.example)
+app.command()(own_schemes.check)
 app.command()(history.logs)
 app.command()(history.tap)
 app.command()(history.trace)

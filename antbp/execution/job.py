@@ -47,6 +47,7 @@ class Job:
     options: Options
     recorder: Recorder
     interrupted: threading.Event
+    repeats_windows: bool = False  # to try recovery
     _steering: Steering | None = None
 
     def controller(
@@ -61,6 +62,7 @@ class Job:
             open_to_any_agent,
             options.allow_other_code,
             update_advice,
+            self.repeats_windows,
         )
         return Controller(self.run, policy, self.recorder)
 

@@ -39,6 +39,7 @@ class Policy:
     open_to_any_agent: bool = False  # to agents that name no run
     allow_other_code: bool = False
     update_advice: str = "Install the same antbp on every machine"
+    repeats_windows: bool = False  # each is recovered from once, as if its reports had been lost
 
 
 class Observer:
@@ -82,6 +83,7 @@ class Controller(Endpoint):
         self._reports: dict[int, Report] = {}
         self._most = policy.window
         self._beat = self._echo = self._quiet = self._attempts = self._last_beat = 0
+        self._repeated: int | None = None  # the number of the last window that was
         self._next_beat = 0.0
         self._membership_changed = self._warned_of_lag = False
         self.will = publication(self._topics.beacon, (messages.WILL, 0, 0, COORDINATOR, run))
@@ -214,7 +216,11 @@ class Controller(Endpoint):
         if clock is None:
             return float("inf")
         if self._awaited is not None and len(self._reports) == len(self._awaited):
-            self._commit(clock)
+            if self._policy.repeats_windows and self._repeated != clock.number:
+                self._repeated = clock.number
+                self._abandon_window()
+            else:
+                self._commit(clock)
             if clock.finished:
                 self.end()
                 return now

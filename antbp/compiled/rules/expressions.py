@@ -237,7 +237,7 @@ class Expressions:
         if function is super:
             return self._super(node, given)
         if isinstance(function, MethodType):
-            function, given = function.__func__, [Known(function.__self__), *given]
+            given, function = [Known(function.__self__), *given], function.__func__
         if hasattr(function, "cache_info"):  # of functools, which changes no result
             function = function.__wrapped__
         if _is_pure(function) and not named and all(isinstance(part, Known) for part in given):
@@ -260,7 +260,7 @@ class Expressions:
         implied = ("__class__", *self._function.__code__.co_varnames[:1])
         names = (ast.copy_location(ast.Name(name, ast.Load()), node) for name in implied)
         parts = given or [self._name(name) for name in names]
-        return self._evaluate(node, lambda: super(*(part.value for part in parts)))  # type: ignore[union-attr,arg-type]
+        return self._evaluate(node, lambda: super(*(part.value for part in parts)))  # type: ignore[union-attr]
 
 
 def _twin_of(function: object, arguments: int) -> Any:

@@ -47,8 +47,8 @@ class CompiledRules(Calls):
     """Raises Uncompilable, which names the line."""
 
     def __init__(self, scheme: type[Rules], params: Mapping[str, Any]) -> None:
-        self._scheme, self._fault = scheme, None
-        self._fault: tuple[int, int, BaseException] | None
+        self._scheme = scheme
+        self._fault: tuple[int, int, BaseException] | None = None  # with its slot and node's row
         try:
             self._rules = scheme.with_params(params)
         except (Exception, SystemExit) as error:

@@ -46,7 +46,7 @@ def _functions(source: str) -> dict[tuple[str, int], list[ast.FunctionDef]]:
             body = ast.copy_location(ast.Return(node.body), node.body)
             node = ast.copy_location(definition("<lambda>", node.args, [body]), node)
         if isinstance(node, ast.FunctionDef):
-            first = min(part.lineno for part in (node, *node.decorator_list))
+            first = min([node.lineno, *(part.lineno for part in node.decorator_list)])
             found.setdefault((node.name, first), []).append(node)
     return found
 

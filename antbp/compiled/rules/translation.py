@@ -23,7 +23,7 @@ def translate_rule(program: Program, method: object) -> str:
     """The name of a function in the program that takes the table's address and the argument."""
     given: list[Value] = [ast.Name("argument", ast.Load())]
     if isinstance(method, MethodType):
-        method, given = method.__func__, [Known(method.__self__), *given]
+        given, method = [Known(method.__self__), *given], method.__func__
     function = method.__wrapped__ if hasattr(method, "cache_info") else method  # type: ignore[attr-defined]
     if not isinstance(function, FunctionType):
         raise TypeError(f"{method!r:.60} is no plain function")
