@@ -25,6 +25,7 @@ class WindowShape(NamedTuple):
 
     lengths: int  # of its distance, for each of which it may have a packet in flight
     bonus: int  # the weight of the term that favours short flows
+    patience: int  # slots of a full window with no new receipt, before packets are taken for lost
 
 
 class Traits:
@@ -54,7 +55,7 @@ class Traits:
     takes_commodity_choice: ClassVar[bool] = True  # else only those with a backlog compete
 
     takes_parts: ClassVar[bool] = False  # `routing.parts` apply: waiting, pacing and repair
-    window_shape: ClassVar[WindowShape] = WindowShape(6, 160)
+    window_shape: ClassVar[WindowShape] = WindowShape(6, 160, 100)
 
     line_style: ClassVar[LineStyle | None] = None
 

@@ -22,7 +22,7 @@ from antbp.compiled.pool import (
 from coordinator.arrays import Flags, Floats, Ints
 from coordinator.world.channel import Rates
 
-GIVE_UP, FASTEST, NEAR = 100, 100_000, 16
+FASTEST, NEAR = 100_000, 16
 # Of a flow's account. TIMED is the sequence number after the packet being timed, or 0.
 WRITTEN_OFF, IDLE, SEEN, TIMED, TIMED_SINCE, TIMED_RECEIPT, LEAST, OPEN, TRIPS, DISTANCE = range(10)
 
@@ -31,8 +31,9 @@ class Pacing(NamedTuple):
     on: bool
     scale_free: bool
     top_rate: int
-    lengths: int  # this and the next are the scheme's `WindowShape`
+    lengths: int  # this and the next two are the scheme's `WindowShape`
     bonus: int
+    patience: int
     held: Ints  # a queue by flow
     accounts: Ints  # by flow
     receipts: Ints  # by node and flow; −1 at a node that has not carried it
@@ -116,7 +117,7 @@ def _release(
             receipt,
             accounts[flow, IDLE] + 1 if stuck else 0,
         )
-        if accounts[flow, IDLE] == GIVE_UP:
+        if accounts[flow, IDLE] == pacing.patience:
             accounts[flow, WRITTEN_OFF], accounts[flow, IDLE] = in_flight - window // 2, 0
         count = min(held[flow, LENGTH], window - in_flight + accounts[flow, WRITTEN_OFF])
         if count > 0 and not accounts[flow, TIMED]:

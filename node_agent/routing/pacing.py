@@ -9,7 +9,6 @@ from node_agent.state.queues import Fifo, Packet, new_packets
 from node_agent.traits import WindowShape
 from node_agent.wire.messages import Arrival
 
-GIVE_UP = 100  # slots of a full window with no new receipt, after which packets are taken for lost
 FASTEST = 100_000  # packets a slot
 NEAR = 16  # hops, beyond which a window would take too long to grow from its small start
 
@@ -58,8 +57,8 @@ class RoundTrips:
 
 
 class Source:
-    def __init__(self, destination: int, first: int) -> None:
-        self.destination, self.next_seq = destination, first
+    def __init__(self, destination: int, first: int, patience: int) -> None:
+        self.destination, self.next_seq, self._patience = destination, first, patience
         self.held: Fifo[Packet] = Fifo()
         self.trips = RoundTrips(0)
         self._written_off = self._idle = self._seen = 0
@@ -68,7 +67,7 @@ class Source:
         in_flight = self.next_seq - receipt
         stuck = receipt == self._seen and in_flight - self._written_off >= window
         self._seen, self._idle = receipt, self._idle + 1 if stuck else 0
-        if self._idle == GIVE_UP:
+        if self._idle == self._patience:
             self._written_off, self._idle = in_flight - window // 2, 0
         packets = self.held.take(max(window - in_flight + self._written_off, 0))
         self.next_seq += len(packets)
@@ -86,7 +85,7 @@ class Pacing:
         """Returns how many packets they are."""
         for flow, destination, first, count in arrivals:
             if flow not in self._sources:
-                self._sources[flow] = Source(destination, first)
+                self._sources[flow] = Source(destination, first, self._shape.patience)
             self._receipts.setdefault(flow, first)
             self._sources[flow].held.extend(new_packets(flow, destination, first, count, now))
         return sum(count for *_, count in arrivals)

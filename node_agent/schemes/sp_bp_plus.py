@@ -19,7 +19,7 @@ from node_agent.wire.messages import Arrival, Message
 
 class SpBPPlus(SpBPShared):
     takes_parts = True
-    window_shape = WindowShape(3, 320)
+    window_shape = WindowShape(24, 480, 400)
     line_style = LineStyle("SP-BP-plus (this project's)", "#AA4499", "p")
 
 

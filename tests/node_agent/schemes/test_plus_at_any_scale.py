@@ -8,7 +8,7 @@ from benchmarks.causes import odd_scenario
 from benchmarks.plus_scale import Case, delivered
 from benchmarks.shapes import read_graph
 from coordinator.scenario.loading import load_scenario
-from node_agent.routing.pacing import FASTEST, GIVE_UP, NEAR
+from node_agent.routing.pacing import FASTEST, NEAR
 from node_agent.routing.repair import HORIZON, RISES, repair_distances
 from node_agent.schemes.ant_bp_plus import MAX_WAIT
 from node_agent.state.node import SCALE_FREE, Node, Settings
@@ -82,4 +82,4 @@ def test_the_engines_agree_on_the_first_window_of_a_long_path(nodes, rate, load)
 
 def test_the_kernels_have_the_agents_constants():
     assert (plus.MAX_WAIT, repair.HORIZON, repair.RISES) == (MAX_WAIT, HORIZON, RISES)
-    assert (pacing.GIVE_UP, pacing.FASTEST, pacing.NEAR) == (GIVE_UP, FASTEST, NEAR)
+    assert (pacing.FASTEST, pacing.NEAR) == (FASTEST, NEAR)
