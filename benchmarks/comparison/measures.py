@@ -2,10 +2,9 @@
 
 from typing import NamedTuple
 
+from antbp.sweeps.bounds import BOUND, SHARE
 from benchmarks.comparison import cases
 from benchmarks.comparison.cases import Case
-
-BOUND, SHARE = "bound", "share_of_bound"
 
 
 class Measure(NamedTuple):

@@ -4,11 +4,11 @@ from itertools import groupby
 from pathlib import Path
 
 import antbp
+from antbp.sweeps.bounds import BOUND, SHARE
 from antbp.sweeps.grid import SCHEME, SEED, TOPOLOGY_SEED, Instance
 from antbp.sweeps.task import METRICS
 from antbp.system.progress import say
 from benchmarks.comparison.cases import SWEPT, Size
-from benchmarks.comparison.measures import BOUND, SHARE
 from benchmarks.comparison.results import SCHEMES, Results
 
 
@@ -24,6 +24,7 @@ def run_sweeps(results: Results, size: Size, folder: Path, workers: int | None) 
             topologies=size.networks,
             seeds=size.seeds,
             workers=workers,
+            bound=first.streams_only,
             out=folder / study,
             progress=True,
         )
