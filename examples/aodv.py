@@ -24,7 +24,7 @@ class Aodv(antbp.Scheme):
         return antbp.DROP if now - packet.injected > self.params.patience else None
 
     def announce(self):
-        messages, self.outbox = self.outbox, []
+        messages, self.outbox = list(dict.fromkeys(self.outbox)), []  # each only once
         return messages or None
 
     def hear(self, neighbour, messages):
