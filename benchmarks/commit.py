@@ -14,10 +14,11 @@ from pathlib import Path
 from statistics import median, quantiles
 
 from benchmarks.agents import SHORT
-from benchmarks.runs import ROOT, SCRATCH, environment_of, run
+from benchmarks.runs import ROOT, SCRATCH, Run, environment_of, run
 from benchmarks.table import Row
 
-TURNS = {"mqtt": 15, "memory": 41}  # pairs of runs
+TURNS = {"mqtt": 15, "memory": 41}  # pairs of short runs
+WHOLE_RUNS = 5
 _ROW = re.compile(r"\| (?P<work>.+?) \| (?P<value>[\d.e+-]+)(?P<unit>[^|]*) \| (?P<target>[^|]*)\|")
 
 
@@ -37,21 +38,34 @@ def check_out(commit: str) -> Path:
 
 
 def engines(tree: Path) -> Iterator[Row]:
-    """Short runs in pairs, which take turns to go first, so that a drift in speed cancels."""
     for engine, turns in TURNS.items():
-        pairs = []
-        for turn in range(turns):
-            order = (ROOT, tree) if turn % 2 else (tree, ROOT)
-            runs = {each: run(f"--engine={engine}", tree=each, **SHORT) for each in order}
-            pairs.append((runs[ROOT].slot, runs[tree].slot))
-        low, middle, high = quantiles(ours / theirs for ours, theirs in pairs)
-        ours, theirs = (1000 * median(slots) for slots in zip(*pairs, strict=True))
-        same = runs[ROOT].summary["digest"] == runs[tree].summary["digest"]
-        detail = (
-            f"{ours:.3g} against {theirs:.3g} ms; half of {turns} pairs within {low:.2f} to "
-            f"{high:.2f}; {'the same digest' if same else '**another digest**'}"
-        )
-        yield Row(f"a slot on `{engine}`", middle, "×", 1.03, detail)
+        pairs = _pairs(tree, turns, f"--engine={engine}", **SHORT)
+        yield _row(f"a slot on `{engine}`", pairs, "slot", 1.03)
+    pairs = _pairs(tree, WHOLE_RUNS, "--engine=memory", "--logs=none")
+    yield _row("the default run on `memory`, logs off", pairs, "seconds", 0.7)
+
+
+def _pairs(tree: Path, turns: int, *flags: str, **settings: object) -> list[tuple[Run, Run]]:
+    """Ours and theirs. They take turns to go first, so that a drift in speed cancels."""
+    pairs = []
+    for turn in range(turns):
+        order = (ROOT, tree) if turn % 2 else (tree, ROOT)
+        runs = {each: run(*flags, tree=each, **settings) for each in order}
+        pairs.append((runs[ROOT], runs[tree]))
+    return pairs
+
+
+def _row(work: str, pairs: list[tuple[Run, Run]], figure: str, target: float) -> Row:
+    times = [[getattr(each, figure) for each in pair] for pair in pairs]
+    low, middle, high = quantiles(ours / theirs for ours, theirs in times)
+    scale, unit = (1000, "ms") if figure == "slot" else (1, "s")
+    ours, theirs = (scale * median(side) for side in zip(*times, strict=True))
+    same = len({each.summary["digest"] for pair in pairs for each in pair}) == 1
+    detail = (
+        f"{ours:.3g} against {theirs:.3g} {unit}; half of {len(pairs)} pairs within {low:.2f} to "
+        f"{high:.2f}; {'the same digest' if same else '**another digest**'}"
+    )
+    return Row(work, middle, "×", target, detail)
 
 
 def section(name: str, tree: Path) -> Iterator[Row]:

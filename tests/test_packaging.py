@@ -5,6 +5,7 @@ import sys
 
 import pytest
 
+from antbp.system.code import CODE
 from tests.support import ROOT, in_memory
 
 
@@ -21,3 +22,7 @@ def test_an_installed_copy_runs(source, tmp_path):
         ["env/bin/antbp", "run", "small"], env={"PATH": "env/bin"}, text=True
     )
     assert in_memory().digest in output
+    subprocess.run(["env/bin/antbp", "example", "aodv"], check=True)
+    subprocess.run(["env/bin/antbp", "check", "aodv.toml"], env={"PATH": "env/bin"}, check=True)
+    code = ["env/bin/python", "-c", "from antbp.system.code import CODE; print(CODE)"]
+    assert subprocess.check_output(code, text=True).strip() == CODE

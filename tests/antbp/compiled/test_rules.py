@@ -24,9 +24,10 @@ from node_agent.rules.answers import checked_number
 from node_agent.rules.views import Link
 from node_agent.schemes.loading import load_scheme
 from tests.antbp.compiled.test_compiled import outcome
+from tests.clusters import dask_cluster
 from tests.random_rules import TAME, WILD, expression, random_rules, source_of
 from tests.random_scenarios import random_scenario
-from tests.support import SHORT, cases, cli, in_memory, summary_of
+from tests.support import ROOT, SHORT, cases, cli, in_memory, summary_of
 
 ENTRY = ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_int64] * 3, *[ctypes.c_double] * 6)
 
@@ -213,6 +214,17 @@ def test_a_sweep_compiles_rules_and_gives_each_scheme_its_own_parameters():
     assert len({row["digest"] for row in result.runs[:2]}) == 2
     assert len({row["digest"] for row in result.runs[2:]}) == 1
     for row in result.runs[1::2]:
-        assert "--engine compiled" in row["command"]
-        words = row["command"].replace("compiled", "memory")
+        assert "--engine compiled" in row["replay"]
+        words = row["replay"].replace("compiled", "memory")
         assert row["digest"] in cli(*shlex.split(words)[1:]).stdout
+
+
+@pytest.mark.long
+def test_remote_workers_compile_rules_whose_file_they_lack():
+    scenario, counts = ROOT / "examples" / "waiting-time.toml", {"topologies": 1, "seeds": 2}
+    vary = {"routing.params.urgency": [0, 2]}
+    with dask_cluster(workers=2) as (address, *_):
+        far = antbp.sweep(scenario, vary=vary, out="far", scheduler=address, **counts)
+    near = antbp.sweep(scenario, vary=vary, out="near", engine="memory", **counts)
+    assert [row["digest"] for row in far.runs] == [row["digest"] for row in near.runs]
+    assert all("--engine compiled" in row["replay"] for row in far.runs)

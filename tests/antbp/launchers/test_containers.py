@@ -9,11 +9,13 @@ import pytest
 
 from tests.containers import ENDLESS, digest_in_memory, labelled, shell, users_in, works
 from tests.support import (
+    ROOT,
     Mosquitto,
     background,
     cases,
     cli,
     free_port,
+    in_memory,
     need,
     refusal,
     summary_of,
@@ -32,6 +34,14 @@ def test_the_docker_launcher_gives_the_digest_of_memory(image, monkeypatch):
     assert summary_of("run")["digest"] == digest_in_memory(7)
     assert len(list(Path("run").glob("logs/node-*.log"))) == 7
     assert not labelled(f"antbp.run={summary_of('run')['run']}", "--all")
+
+
+@pytest.mark.parametrize("name", cases(["aodv", "waiting-time"], quick=1))
+def test_a_users_protocol_runs_in_containers(image, monkeypatch, name):
+    monkeypatch.setenv("ANTBP_IMAGE", image)
+    scenario = ROOT / "examples" / f"{name}.toml"
+    cli("run", scenario, "--launcher=docker", "--nodes-per-process=10", "--out=run")
+    assert summary_of("run")["digest"] == in_memory(scenario, logs="none").digest
 
 
 @pytest.mark.parametrize("blow", cases([signal.SIGKILL, signal.SIGINT], quick=1))
