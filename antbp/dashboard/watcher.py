@@ -48,7 +48,7 @@ class Watcher:
         size = learnt.stat().st_size if learnt.exists() else 0
         self._renew("pheromones", size, True, lambda: pheromones(self._folder))
         stage = slots, flows, summary["status"]  # the causes come with the end
-        self._renew("traffic", stage, idle, lambda: traffic(self._folder, flows, slots))
+        self._renew("traffic", stage, idle, lambda: traffic(self._folder, flows, summary))
         if messages := self._messages:
             read = self._parts["paths"][1]["slots"] if "paths" in self._parts else 0
             self._renew("paths", (slots, read), idle, lambda: messages.paths(_PATH_BUDGET))

@@ -13,6 +13,7 @@ Test = Callable[[FlowEvidence], Finding | None]
 
 _OF_MISSING_PACKETS: Sequence[Test] = (
     stoppages.node_left,
+    stoppages.scheme_drops,
     stoppages.no_path,
     stoppages.no_route,
     stoppages.pauses,
@@ -25,6 +26,7 @@ _OF_MISSING_PACKETS: Sequence[Test] = (
     detours.worn_pheromones,
     congestion.link_failures,
     stoppages.earlier_outage,
+    detours.no_gradient,
     congestion.heavy_burst,
     congestion.crowded_out,
     detours.renewed_links,
@@ -33,7 +35,9 @@ _OF_MISSING_PACKETS: Sequence[Test] = (
 )
 _OF_DETOURS: Sequence[Test] = (
     detours.longer_route,
+    detours.stale_distances,
     congestion.overload,
+    detours.no_gradient,
     detours.stale_routes,
     detours.bad_learning,
     detours.worn_pheromones,

@@ -4,10 +4,12 @@ import numpy as np
 
 from antbp.diagnosis.evidence import FlowEvidence
 from antbp.diagnosis.findings import PLUS, Finding
+from antbp.diagnosis.paths import keeps_to_one_path
 from coordinator.world.network_state import NetworkState
 from coordinator.world.world import World
 
 FULL = 0.9  # of a node's slots: a greedy schedule seldom uses more
+ON_ONE_PATH = ", since each flow keeps to one shortest path"
 _CROWDED = 0.5
 
 
@@ -32,7 +34,8 @@ def _overload(case: FlowEvidence, state: NetworkState, when: str) -> Finding | N
     node, share = case.busiest(state, case.run.busy(state, case.flow.start))
     if share < FULL:
         return None
-    return overloaded(case.world, node, share, f"{when}, if flows keep to shortest paths")
+    why = ON_ONE_PATH if keeps_to_one_path(case.world) else ", if flows keep to shortest paths"
+    return overloaded(case.world, node, share, when + why)
 
 
 def heavy_burst(case: FlowEvidence) -> Finding | None:
@@ -72,11 +75,16 @@ def crowded_out(case: FlowEvidence) -> Finding | None:
     node, share = case.busiest(state, paths.around_nodes(wanted))
     if share < _CROWDED:
         return None
-    where, cure = f"at node {case.name(node)}", {} if "waiting" in case.world.parts else PLUS
-    if case.world.traits.queue_per == "destination":
+    traits, where = case.world.traits, f"at node {case.name(node)}"
+    backpressure = traits.queue_per == "destination"
+    cure = {} if "waiting" in case.world.parts and not backpressure else PLUS
+    if not (traits.pressure_by if backpressure else traits.model_utility):  # a user's arithmetic
+        evidence = f"{where} its links compete with other flows', which ask for most of the slots"
+    elif backpressure:
         evidence = f"{where} backpressure serves other flows first, and it has too few packets"
         return Finding("last-packets", evidence, settings=cure)
-    evidence = f"{where} its links lose the schedule to longer queues or faster links"
+    else:
+        evidence = f"{where} its links lose the schedule to longer queues or faster links"
     return Finding("outbid", evidence, "Lower the other flows' rates", cure)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from antbp.diagnosis.congestion import FULL
 from antbp.diagnosis.evidence import FlowEvidence
 from antbp.diagnosis.findings import PLUS, Finding, Settings
+from antbp.diagnosis.paths import keeps_to_one_path
 from antbp.diagnosis.stoppages import update_sooner
 from antbp.diagnosis.symptoms import DETOUR
 from antbp.diagnosis.trails import Trail, failures_to_wear_out, follows_pheromones
@@ -32,6 +33,8 @@ def longer_route(case: FlowEvidence) -> Finding | None:
         if len(fewest) - 1 > shortest:
             evidence = f"the network changed, and left it a shortest path of {len(fewest) - 1} hops"
             return Finding("longer-path", evidence, "Routing is not at fault")
+        if _unbiased(case):
+            continue
         evidence = f"the path of the fewest hops is slower than one of {hops}"
         return Finding("faster-path", evidence, "Routing is not at fault")
     return None
@@ -44,9 +47,19 @@ def stale_routes(case: FlowEvidence) -> Finding | None:
             return False
         return bool(case.run.gone(moment.learned, moment.state)[case.links(moment.learned)].any())
 
-    if not case.world.waits_for_updates or not (share := case.share_of_time(broken)):
+    if not case.world.waits_for_updates or _unbiased(case):
+        return None
+    if not (share := case.share_of_time(broken)):
         return None
     evidence = f"for about {share:.0%} of its time it was routed towards a link that had gone"
+    return Finding("stale-routes", evidence, update_sooner(case), PLUS)
+
+
+def stale_distances(case: FlowEvidence) -> Finding | None:
+    """While its distances are true, a scheme that keeps to the shortest path cannot stray."""
+    if not keeps_to_one_path(case.world) or case.moments[-1].state.slot < 0:
+        return None
+    evidence = "after a change, its packets went round on distances that no longer fitted the links"
     return Finding("stale-routes", evidence, update_sooner(case), PLUS)
 
 
@@ -205,9 +218,26 @@ def phantom(flow: Flow, number: int, node: str, slots: int) -> Finding:
     return Finding("phantom-load", evidence, "Lower its virtual load", PLUS)
 
 
+def _unbiased(case: FlowEvidence) -> bool:
+    traits = case.world.traits
+    return traits.queue_per == "destination" and traits.pressure_by == "backlogs"
+
+
+def no_gradient(case: FlowEvidence) -> Finding | None:
+    if not _unbiased(case) or not case.latest:
+        return None
+    evidence = (
+        "backlogs alone show the way, so its packets wander until the queues slope "
+        "towards its destination"
+    )
+    return Finding("no-gradient", evidence, settings={"routing.scheme": "sp-bp"})
+
+
 def weak_gradient(case: FlowEvidence, state: NetworkState | None = None) -> Finding | None:
     """Backpressure sends a backlog any way but forward once it exceeds a link's length."""
-    if state is None and (case.world.traits.queue_per != "destination" or not case.latest):
+    traits = case.world.traits
+    biased = traits.queue_per == "destination" and traits.pressure_by == "heights"
+    if state is None and not (biased and case.latest):
         return None
     state = state or (case.latest or case.moments[-1]).state
     length = int(state.lengths[case.links(state)].min())
@@ -217,7 +247,10 @@ def weak_gradient(case: FlowEvidence, state: NetworkState | None = None) -> Find
             return None
         evidence = "ageing made its backlog outweigh the distances"
         return Finding("weak-gradient", evidence, settings={"routing.ageing": 1})
-    backlog = max(case.flow.rate * 4, _SHORT_LINK, *case.queues.values())
+    # What a paced source holds back weighs nothing.
+    paced = case.flow.source if "pacing" in case.world.parts and biased else None
+    queues = (count for node, count in case.queues.items() if node != paced)
+    backlog = max(case.flow.rate * 4, _SHORT_LINK, *queues)
     if length > backlog:
         return None
     evidence = f"its backlog outweighs a link's length of {length}, so backpressure goes astray"

@@ -69,6 +69,15 @@ class RunEvidence:
         ends = np.minimum(starts + pause, [*updates[1:], self.packets.slots])
         return int(np.maximum(ends - np.maximum(starts, since), 0).sum())
 
+    def drops_of(self, number: int) -> Ints:
+        """Rows of (seq, slot, node), for the packets of a flow that the scheme dropped."""
+        first, stop = np.searchsorted(self._drops[:, 0], (number, number + 1))
+        return self._drops[first:stop, 1:]
+
+    @cached_property
+    def _drops(self) -> Ints:
+        return np.array(sorted(self.measurements.drops), np.int64, order="F").reshape(-1, 4)
+
     @cached_property
     def twins(self) -> tuple[Flow, ...]:
         world = self.world

@@ -11,6 +11,7 @@ from antbp.diagnosis.symptoms import FlowResult
 Cause = Literal[
     "never-starts",
     "node-left",
+    "scheme-drops",
     "no-path",
     "no-route",
     "pauses",
@@ -29,6 +30,7 @@ Cause = Literal[
     "short-learning",
     "high-epsilon",
     "weak-gradient",
+    "no-gradient",
     "weak-trail",
     "unknown",
 ]

@@ -5,12 +5,12 @@ from itertools import chain, pairwise
 
 import numpy as np
 
-from antbp.diagnosis.congestion import overloaded
+from antbp.diagnosis.congestion import ON_ONE_PATH, overloaded
 from antbp.diagnosis.corrections import corrected_reading, missing_corrections
 from antbp.diagnosis.detours import enough_steps, phantom, rare, worn_out
 from antbp.diagnosis.findings import PLUS, Finding, name_flows
 from antbp.diagnosis.loads import Loads
-from antbp.diagnosis.paths import Paths, joined, paths_in
+from antbp.diagnosis.paths import Paths, joined, keeps_to_one_path, paths_in
 from antbp.diagnosis.stoppages import too_late
 from antbp.diagnosis.trails import failures_to_wear_out, follows_pheromones
 from coordinator.arrays import Floats
@@ -111,6 +111,8 @@ def _overloads(world: World, paths: Paths, twins: Sequence[Flow]) -> Iterator[Fo
         node, shares = full
         flows = [n for n in np.argsort(-shares, kind="stable").tolist() if shares[n]]
         yield flows, overloaded(world, node, shares.sum(), ", however packets are routed")
+    elif keeps_to_one_path(world):
+        yield from _full_routes(world, paths, real)
     elif follows_pheromones(world):
         virtual = Loads(twins).between(0, scenario.routing.virtual_steps)
         if full := _full_node(paths, virtual):
@@ -119,6 +121,16 @@ def _overloads(world: World, paths: Paths, twins: Sequence[Flow]) -> Iterator[Fo
             others = [n for n in np.flatnonzero(shares * real).tolist() if n != culprit]
             name = world.names.describe(node)
             yield others, phantom(world.flows[culprit], culprit, name, scenario.slots)
+
+
+def _full_routes(world: World, paths: Paths, rates: Floats) -> Iterator[Forecast]:
+    """The routes are known, so a way round the node is no help."""
+    state, links = paths.state, paths.state.neighbours
+    shares = np.bincount(links.owners, (paths.carried(rates) / state.means)[links.pair])
+    if shares[row := int(shares.argmax())] > _SURE:
+        flows = [n for n, route in enumerate(paths.routes) if rates[n] and row in route]
+        flows.sort(key=lambda number: -rates[number])
+        yield flows, overloaded(world, int(state.nodes[row]), shares[row], ON_ONE_PATH)
 
 
 def _full_node(paths: Paths, rates: Floats) -> tuple[int, Floats] | None:

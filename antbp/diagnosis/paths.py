@@ -20,8 +20,11 @@ _NEARBY = 1 / 3  # of an interferer's slots, the share that a node loses: a roug
 class Paths:
     """A path is a list of rows in `state.nodes`, and is empty if there is none."""
 
-    def __init__(self, state: NetworkState, flows: Sequence[Flow]) -> None:
-        self.state, self.flows = state, flows
+    def __init__(
+        self, state: NetworkState, flows: Sequence[Flow], lowest_ids: bool = False
+    ) -> None:
+        """With `lowest_ids`, a tie between routes goes to the next hop of the lowest id."""
+        self.state, self.flows, self._lowest_ids = state, flows, lowest_ids
         self._around: dict[int, tuple[list[int], list[int]]] = {}
 
     def around(self, node: int) -> tuple[list[int], list[int]]:
@@ -104,9 +107,20 @@ class Paths:
             if by_length:
                 lengths = np.maximum(self.state.lengths[links.pair], 1.0)
                 graph = searchable(csr_array((lengths, links.peers, links.starts), (count, count)))
-                yield from dijkstra(graph, indices=some, return_predecessors=True)[1]
+                distances, trees = dijkstra(graph, indices=some, return_predecessors=True)
+                yield from _lowest_hops(links, lengths, distances) if self._lowest_ids else trees
             else:
                 yield from _breadth_first(links, count, some)
+
+
+def _lowest_hops(links: Adjacency, lengths: Floats, distances: Floats) -> Iterator[Ints]:
+    for row in distances:
+        here = row[links.owners]
+        downhill = np.flatnonzero((row[links.peers] + lengths == here) & np.isfinite(here))
+        owners, firsts = np.unique(links.owners[downhill], return_index=True)
+        onward = np.full(len(row), -1)
+        onward[owners] = links.peers[downhill[firsts]]
+        yield onward
 
 
 def _breadth_first(links: Adjacency, count: int, roots: list[int]) -> Ints:
@@ -128,10 +142,14 @@ _initial: WeakKeyDictionary[World, Paths] = WeakKeyDictionary()
 def paths_in(world: World, state: NetworkState) -> Paths:
     """Those of the start are kept, since they are needed both before the run and after it."""
     if state is not world.initial:
-        return Paths(state, world.flows)
+        return Paths(state, world.flows, keeps_to_one_path(world))
     if world not in _initial or _initial[world].flows is not world.flows:
-        _initial[world] = Paths(state, world.flows)
+        _initial[world] = Paths(state, world.flows, keeps_to_one_path(world))
     return _initial[world]
+
+
+def keeps_to_one_path(world: World) -> bool:
+    return world.traits.forwards_by == "shortest path"
 
 
 def joined(state: NetworkState, node: int, destination: int) -> bool:

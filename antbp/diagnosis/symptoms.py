@@ -1,6 +1,7 @@
 """Each flow's figures, and whether they are bad."""
 
 import math
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +23,8 @@ class FlowResult(NamedTuple):
     flow: Flow
     injected: int
     delivered: int
-    lost: int | None
+    lost: int | None  # with nodes that left, or dropped
+    dropped: int  # by the scheme
     latency: float | None
     hops: float | None
     shortest_hops: int | None  # when the flow began, or when it first had a path
@@ -31,6 +33,11 @@ class FlowResult(NamedTuple):
     @property
     def missing(self) -> int:
         return self.injected - self.delivered
+
+    @property
+    def gone(self) -> int:
+        """The packets that are known to be lost."""
+        return self.lost or self.dropped
 
     @property
     def starved(self) -> bool:
@@ -48,8 +55,11 @@ class FlowResult(NamedTuple):
 def flow_results(measurements: Measurements, packets: Packets) -> list[FlowResult]:
     figures, flows = packets.by_flow(), packets.flows
     injected, delivered = (figures[key].astype(np.int64) for key in ("injected", "delivered"))
-    lost: list[int | None] = [None if measurements.lost else 0] * len(flows)
-    if measurements.lost and measurements.has_census:
+    drops = Counter(flow for flow, *_ in measurements.drops)
+    dropped = [drops[number] for number in range(len(flows))]
+    with_nodes = measurements.lost > len(measurements.drops)
+    lost = [None if with_nodes else count for count in dropped]
+    if with_nodes and measurements.has_census:
         queued = np.bincount(measurements.census[:, 0], measurements.census[:, 2], len(flows))
         lost = (injected - delivered - queued.astype(np.int64)).tolist()
     latency, hops = (
@@ -62,6 +72,7 @@ def flow_results(measurements: Measurements, packets: Packets) -> list[FlowResul
         injected.tolist(),
         delivered.tolist(),
         lost,
+        dropped,
         latency,
         hops,
         [len(path) - 1 if path else None for path in shortest_paths(measurements.history)],

@@ -17,9 +17,16 @@ class Journeys:
     """A stay is a packet's time in a node, from when it could have been sent until it was."""
 
     def __init__(
-        self, packets: Packets, flow: int, hops: Ints, leaves: Mapping[int, Sequence[int]]
+        self,
+        packets: Packets,
+        flow: int,
+        hops: Ints,
+        leaves: Mapping[int, Sequence[int]],
+        drops: Ints,
     ) -> None:
-        """`hops` are rows of (seq, slot, sender, receiver), and `leaves` are slots by node."""
+        """`hops` are rows of (seq, slot, sender, receiver), and `drops` of (seq, slot, node).
+        `leaves` are slots by node.
+        """
         rows, self._source = packets.flow == flow, packets.flows[flow].source
         self._injected, self._delivered = packets.injected[rows], packets.delivered[rows]
         self._hops, count = hops, len(self._injected)
@@ -40,7 +47,12 @@ class Journeys:
             # Events come first in a slot, so a node that leaves in the slot of injection is back.
             here, ends = places == node, np.array([*slots, packets.slots])
             until[here] = ends[np.searchsorted(slots, (since + (last < 0))[here])]
-        self.lost = Counter(places[until < packets.slots].tolist())
+        dropped = np.searchsorted(missing, drops[:, 0])
+        if (places[dropped] != drops[:, 2]).any():
+            raise MissingLog("the logs lack some of its hops")
+        until[dropped] = drops[:, 1]
+        self.dropped = Counter(places[dropped].tolist())
+        self.lost = Counter(places[until < packets.slots].tolist()) - self.dropped
         self.queued = Counter(places[until >= packets.slots].tolist())
 
         self._seqs = np.concatenate([seq, missing])

@@ -64,12 +64,12 @@ class _Teller:
         """Read these flows' hops from the logs, or say why that cannot be done."""
         if not (self._run.path / LOGS / windows.NAME).is_file():
             return "the run has no logs"
-        leaves = self._measurements.history.leaves
+        leaves, drops = self._measurements.history.leaves, self._evidence.drops_of
         try:
             sent = Transmissions(RunLogs(self._run, warn), numbers, self.packets.slots)
             ends = {n: self.world.flows[n].ends for n in numbers if self.results[n].injected}
             self._journeys = {
-                n: Journeys(self.packets, n, sent.hops(n, *ends[n]), leaves) for n in ends
+                n: Journeys(self.packets, n, sent.hops(n, *ends[n]), leaves, drops(n)) for n in ends
             }
         except MissingLog as error:
             return str(error)
@@ -83,7 +83,8 @@ class _Teller:
         rows = [(n, *row) for n, it in self._journeys.items() for row in it.queued.items()]
         self._measurements.census = np.array(rows, np.int64).reshape(-1, 3)
         for number, journeys in self._journeys.items():
-            self.results[number] = self.results[number]._replace(lost=journeys.lost.total())
+            lost = journeys.lost.total() + journeys.dropped.total()
+            self.results[number] = self.results[number]._replace(lost=lost)
         followed = [self.results[number] for number in self._journeys]
         self.findings |= find_causes(self._measurements, self.packets, followed)
 
@@ -125,13 +126,15 @@ class _Teller:
         """A node of None is one that only the logs would show."""
         rows: list[tuple[int | None, str, int]]
         if journeys:
-            fates = {"queued": journeys.queued, "lost": journeys.lost}
+            fates = {"queued": journeys.queued, "lost": journeys.lost, "dropped": journeys.dropped}
             rows = [(node, fate, n) for fate in fates for node, n in fates[fate].items()]
         else:
             queued = self._evidence.queues.get(result.number, {})
-            rest = result.missing - sum(queued.values()) - (result.lost or 0)
+            dropped = Counter(self._evidence.drops_of(result.number)[:, 2].tolist())
+            rest = result.missing - sum(queued.values()) - result.gone
             rows = [(node, "queued", n) for node, n in queued.items()]
-            rows.append((None, "lost", result.lost or 0))
+            rows += [(node, "dropped", n) for node, n in dropped.items()]
+            rows.append((None, "lost", result.gone - result.dropped))
             rows.append((None, "queued or lost" if result.lost is None else "queued", rest))
         rows.sort(key=lambda row: -row[2])
         return [{"node": node, "fate": fate, "packets": n} for node, fate, n in rows if n]

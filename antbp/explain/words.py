@@ -121,6 +121,8 @@ class _Words:
             where = "" if row["node"] is None else f" node {self._names.describe(row['node'])}"
             if row["fate"] == "lost":
                 yield f"{row['packets']:,} lost when{where or ' a node'} left"
+            elif row["fate"] == "dropped":
+                yield f"{row['packets']:,} dropped by the scheme at{where}"
             else:
                 yield f"{row['packets']:,} {row['fate']}{f' at{where}' if where else ''}"
         if rest := missing[SHOWN:]:

@@ -8,12 +8,10 @@ from typing import NamedTuple
 from antbp.logs.reader import NodeLog, Rounds, RunLogs
 from antbp.store.windows import Span
 from coordinator.errors import InputError, quoted
-from node_agent.wire.messages import FORMS, NOTE, REPORT, WINDOW, Message
+from node_agent.wire.messages import BEACON, FORMS, NOTE, REPORT, Message
 from node_agent.wire.ticks import PHASES, phase_of, slot_of
 
-TYPES = {
-    form.name: kind for kind, form in FORMS.items() if kind in (WINDOW, REPORT) or kind < WINDOW
-}
+TYPES = {form.name: kind for kind, form in FORMS.items() if kind < BEACON}
 _END = 1 << 62
 
 

@@ -2,21 +2,27 @@
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from itertools import groupby
 from operator import itemgetter
 from typing import Any
 
 from antbp.logs.frames import carried_by
 from antbp.logs.query import Entry
+from antbp.logs.values import announced, for_json
+from coordinator.errors import counted
 from node_agent.wire import messages
 from node_agent.wire.messages import BROADCAST, COORDINATOR, FORMS, NOTE
 from node_agent.wire.ticks import DATA, PHASES, phase_of, slot_of, step_of
 
 _LINE = "{:>6} {:<8} {:>5}  {:>{width}} {} {:<{peer}} {:<9} {}"
 _ARROWS = {"in": "<-", "out": "->", "note": "  "}
+_HOPS = {messages.NOBODY: "wait", messages.DROPPED: "drop"}
+_SHOWN = 200  # characters of an announcement
 
 
-def as_object(entry: Entry, labels: Mapping[int, str]) -> dict[str, Any]:
+def as_object(entry: Entry, labels: Mapping[int, str], whole: bool = False) -> dict[str, Any]:
+    """Unless it is to be `whole`, an announcement has only as much as a line can show."""
     message, phase = entry.message, phase_of(entry.tick)
     form = FORMS[message.kind]
     peer = message.sender if entry.to is None else entry.to
@@ -27,6 +33,11 @@ def as_object(entry: Entry, labels: Mapping[int, str]) -> dict[str, Any]:
         fields = {"packets": packets} if message.kind == messages.DATA else {}
         if ants := [(flow, seq) for flow, seq, ant in carried if ant]:
             fields["ants"] = ants
+        if message.kind == messages.DATA and message.sources:
+            fields["sources"] = message.sources
+    elif message.kind == messages.ANNOUNCEMENT:
+        value = announced(message.message, None if whole else _SHOWN)
+        fields.update(message=value, bytes=len(message.message))
     if fields.get("partner") == messages.NOBODY:
         fields["partner"] = None
     return {
@@ -45,7 +56,11 @@ def as_object(entry: Entry, labels: Mapping[int, str]) -> dict[str, Any]:
 
 
 def as_json(entry: Entry, labels: Mapping[int, str]) -> str:
-    return json.dumps(as_object(entry, labels), default=repr, skipkeys=True)
+    item = as_object(entry, labels, whole=True)
+    if entry.message.kind != messages.ANNOUNCEMENT:
+        with suppress(TypeError, ValueError):  # such as for a utility that has overflowed
+            return json.dumps(item, allow_nan=False)
+    return json.dumps(for_json(item))
 
 
 class Lines:
@@ -99,21 +114,28 @@ def _summarise(item: Mapping[str, Any]) -> str:
             paused = ", paused" if item["paused"] else ""
             return f"rounds {item['rounds']}, neighbours {list(item['neighbours'])}, arrivals {arrivals}{paused}"
         case "report":
-            return f"{item['held']} packets held, {len(item['deliveries'])} delivered"
+            dropped = f", {len(item['drops'])} dropped" if item["drops"] else ""
+            return f"{item['held']} packets held, {len(item['deliveries'])} delivered{dropped}"
         case "hello" | "distances":
             return _table(item["distances"])
         case "outlook":
-            piggybacked = (
-                f"{name} {_table(item[name])}" for name in ("receipts", "distances") if item[name]
-            )
+            return _joined(_state(item, "utilities"), *_tables(item, "receipts", "distances"))
+        case "backlogs":
+            piggybacked = _tables(item, "counts", "receipts", "distances")
+            return _joined(_state(item, "backlogs"), *piggybacked)
+        case "announcement":
+            text = repr(item["message"])
+            text = text if len(text) <= _SHOWN else f"{text[:_SHOWN]}..."
+            return _joined(f"{text} ({counted(item['bytes'], 'byte')})", _state(item, "utilities"))
+        case "offers":
             return "; ".join(
-                filter(None, [_summarise({**item, "type": "utilities"}), *piggybacked])
+                f"{neighbour}={utility:.6g} with {', '.join(f'{n} for {c}' for c, n in load)}"
+                for neighbour, (utility, load) in item["offers"].items()
             )
         case "releases":
             return _table(item["counts"])
         case "heights" | "utilities" | "done":
-            paired = "" if item["partner"] is None else f"(was paired with {item['partner']})"
-            return f"{_table(item.get(item['type'], {}))} {paired}".strip()
+            return _state(item, item["type"])
         case "bid":
             return f"{item['sender']}->{item['receiver']} at {item['utility']:.6g}"
         case "counts":
@@ -122,10 +144,23 @@ def _summarise(item: Mapping[str, Any]) -> str:
             parts = [
                 f"{name} {_runs(item[name])}" for name in ("packets", "ants") if item.get(name)
             ]
-            return ", ".join(parts)
+            return _joined(", ".join(parts), *_tables(item, "sources"))
         case "routes":
-            return " ".join("wait" if hop < 0 else str(hop) for hop in item["hops"])
+            return " ".join(_HOPS.get(hop) or str(hop) for hop in item["hops"])
     return ""
+
+
+def _state(item: Mapping[str, Any], name: str) -> str:
+    paired = "" if item["partner"] is None else f"(was paired with {item['partner']})"
+    return f"{_table(item.get(name, {}))} {paired}".strip()
+
+
+def _tables(item: Mapping[str, Any], *names: str) -> list[str]:
+    return [f"{name} {_table(item[name])}" for name in names if item.get(name)]
+
+
+def _joined(*parts: str) -> str:
+    return "; ".join(filter(None, parts))
 
 
 def _table(values: Mapping[int, float | None]) -> str:

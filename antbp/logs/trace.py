@@ -36,6 +36,8 @@ def trace(logs: RunLogs, packet: str) -> dict[str, Any]:
                 else "lost"
             )
             end = slot
+            if node in follower.dropped:
+                fate, end = "dropped", follower.dropped[node]
             break
         hops.append(
             {"node": node, "next": following, "ready": since, "sent": slot, "wait": slot - since}
@@ -80,6 +82,7 @@ class _Follower:
         self._logs, self._spans, self._packet = logs, spans, packet
         self._sent: dict[int, dict[int, int]] = {}  # node → slot → where the packet went
         self._read: dict[int, int] = {}  # node → the slot that its log has been read up to
+        self.dropped: dict[int, int] = {}  # node → slot, by the reports that have been read
         self._leaves = [e for e in logs.run.scenario().events if e.action == "leave"]
         self._labels = logs.labels()
 
@@ -115,9 +118,18 @@ class _Follower:
                             and self._packet in carried_by(message)
                         ):
                             sent[slot_of(tick)] = to
+                        elif message.kind == messages.REPORT:
+                            self._note_drop(node, message.drops)
             if (slot := min((slot for slot in sent if slot >= since), default=None)) is not None:
                 return slot, sent[slot]
+            if node in self.dropped:
+                break
         return stop, None
+
+    def _note_drop(self, node: int, drops: tuple[Any, ...]) -> None:
+        for drop in drops:
+            if type(drop) is tuple and drop[:-1] == self._packet[:2]:
+                self.dropped[node] = drop[-1]
 
 
 def in_words(journey: dict[str, Any], labels: dict[int, str]) -> Iterator[str]:
@@ -135,5 +147,6 @@ def in_words(journey: dict[str, Any], labels: dict[int, str]) -> Iterator[str]:
         "delivered": f"delivered in slot {slot}: {len(journey['hops'])} hops, latency {slot - journey['injected']}",
         "queued": f"not delivered: still queued at node {where} at the end, after a wait of {wait} slots",
         "lost": f"not delivered: lost with node {where}, which left in slot {slot}",
+        "dropped": f"not delivered: dropped by the scheme at node {where} in slot {slot}, after a wait of {wait} slots",
         "unknown": f"last seen at node {where}, whose log ends before slot {slot}",
     }[journey["fate"]]

@@ -39,7 +39,7 @@ def content(run: StoredRun, detailed: bool) -> dict[str, Any]:
     parts = {
         "summary": summary,
         "about": about(run),
-        "traffic": traffic(run.path, world.flows, slots),
+        "traffic": traffic(run.path, world.flows, summary),
     }
     if not detailed:
         return parts

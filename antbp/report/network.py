@@ -80,7 +80,8 @@ class Network:
             self._marks.append(
                 (state.slot, "move", f"{self._world.scenario.mobility.nodes} nodes move")
             )
-        if state.last_update == state.slot:
+        traits = self._world.traits
+        if state.last_update == state.slot and traits.updates and traits.needs_distances:
             self._marks.append((state.slot, "update", "routes are updated"))
 
     def _in_words(self, event: Event) -> str:

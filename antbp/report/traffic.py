@@ -1,11 +1,12 @@
 """From `packets.csv`: each flow's figures, latency distributions, and series over time."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from antbp.store.drops import read_drops
 from antbp.store.flows import read_causes
 from antbp.store.results import read_packets
 from coordinator.arrays import Floats, Ints
@@ -15,8 +16,9 @@ from coordinator.world.traffic import Flow
 _POINTS = 200
 
 
-def traffic(folder: Path, flows: Sequence[Flow], slots: int) -> dict[str, Any]:
-    packets = read_packets(folder, flows, slots)
+def traffic(folder: Path, flows: Sequence[Flow], summary: Mapping[str, Any]) -> dict[str, Any]:
+    packets = read_packets(folder, flows, summary.get("slots_done", 0))
+    drops = read_drops(folder, summary)
     slots, flow, injected, delivered = (
         packets.slots,
         packets.flow,
@@ -30,6 +32,9 @@ def traffic(folder: Path, flows: Sequence[Flow], slots: int) -> dict[str, Any]:
     ends = np.minimum(np.arange(width, slots + width, width), slots)
     came = np.bincount(injected // width, minlength=len(ends))
     went = np.bincount(delivered[arrived] // width, minlength=len(ends))
+    dropped = np.bincount(drops[:, 2] // width, minlength=len(ends))
+    if len(drops):
+        figures["dropped"] = _listed(np.bincount(drops[:, 0], minlength=len(flows)).astype(float))
     kinds = {}
     for kind in KINDS:
         member = np.array([each.kind == kind for each in flows], bool)[flow]
@@ -42,7 +47,7 @@ def traffic(folder: Path, flows: Sequence[Flow], slots: int) -> dict[str, Any]:
         "flows": {**figures, "cause": [cause or None for cause in read_causes(folder)]},
         "width": width,
         "slots": (ends - 1).tolist(),
-        "backlog": np.cumsum(came - went).tolist(),
+        "backlog": np.cumsum(came - went - dropped).tolist(),
         "goodput": _listed(went / np.diff(ends, prepend=0)),
         **kinds,
     }

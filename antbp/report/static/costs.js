@@ -10,7 +10,7 @@ export function costsView() {
   watchInView(view, "summary", () => {
     const { messages = {}, bytes, by_type: types } = store.summary, total = sum(Object.values(messages));
     fill(body, !total ? note("No messages were counted. The compiled engine sends none.") :
-      Object.entries(messages).map(([phase, count]) => html("div", {},
+      Object.entries(messages).filter(([, count]) => count).map(([phase, count]) => html("div", {},
         html("h3", {}, `${phase[0].toUpperCase()}${phase.slice(1)} phase: ${number(100 * count / total, 1)}% of all messages`),
         table(["Type", "Messages", "kB"], [
           ...Object.entries(types[phase]).map(([type, cost]) => [type, number(cost.messages), number(cost.bytes / 1e3, 1)]),

@@ -9,6 +9,7 @@ const ROWS = 500;
 const COLUMNS = [
   ["flow", "Flow"], ["kind", "Kind"], ["source", "Source"], ["destination", "Destination"],
   ["rate", "Rate", 2], ["start", "Start", 0], ["injected", "Injected", 0], ["delivered", "Delivered", 0],
+  ["dropped", "Dropped", 0],
   ["delivery_ratio", "Delivery ratio", 4], ["latency", "Latency", 2], ["hops", "Hops", 2],
   ["cause", "Cause"],
 ];
@@ -40,9 +41,11 @@ export function flowsView() {
     const { key, sign } = store.order;
     const sorted = rows().sort(({ [key]: a }, { [key]: b }) =>
       (a == null) - (b == null) || sign * (typeof a === "string" ? collate(a, b) : a - b));
+    const shown = ([name]) => name !== "dropped" || name in store.traffic.flows;
     COLUMNS.forEach(([name], at) => heads[at].ariaSort = name !== key ? null : sign > 0 ? "ascending" : "descending");
+    COLUMNS.forEach((column, at) => heads[at].hidden = !shown(column));
     fill(body, sorted.slice(0, ROWS).map((row) => html("tr", { class: row.flow === store.flow && "chosen" },
-      COLUMNS.map(([name, , digits]) => html("td", {},
+      COLUMNS.filter(shown).map(([name, , digits]) => html("td", {},
         name === "flow" ? button(`flow ${row.flow}`, () => choose(row.flow)) :
         digits == null ? row[name] : number(row[name], digits))))));
     fill(remark, sorted.length > ROWS && `The first ${ROWS} of ${number(sorted.length)} flows, in this order.`);

@@ -22,7 +22,8 @@ export function headlineView() {
     const { summary } = store;
     fill(tiles, FIGURES.map(([key, name, digits, unit]) => html("div", {}, html("dt", {}, name),
       html("dd", {}, html("span", { "data-figure": key }, number(figure(summary, key), digits)),
-        unit && figure(summary, key) != null && html("small", {}, ` ${unit}`)))));
+        unit && figure(summary, key) != null && html("small", {}, ` ${unit}`),
+        key === "packets.lost" && summary.drops && html("small", {}, ` (${number(summary.drops.scheme)} dropped)`)))));
     fill(digest, summary.digest ?? "–");
     fill(facts, summary.warnings?.slice(0, 5).map((warning) => html("div", {}, `Warning: ${warning}`)));
   });

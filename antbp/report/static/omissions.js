@@ -14,12 +14,17 @@ function* omissions() {
   if (!paths) yield ["Paths and messages, because the run has no logs. To get them: ", code(`${about.replay} --engine memory`)];
   else {
     if (messages) yield [`Messages outside slots ${messages.first} to ${messages.stop - 1}: `, logs("--node N --slots A:B")];
-    if (summary.logs === "all") yield ["The messages of learning: ", logs("--phase virtual --node N")];
+    const learning = ["virtual", "distance"].find((phase) => summary.messages?.[phase]), types = summary.by_type?.data ?? {};
+    if (summary.logs === "all" && learning) yield ["The messages of learning: ", logs(`--phase ${learning} --node N`)];
+    if (types.announcement) yield ["Long announcements are cut short. In full: ", logs("--type announcement --json")];
     if (paths.slots < paths.allSlots) yield [`Paths in ${number(paths.allSlots - paths.slots)} of ${number(paths.allSlots)} slots: `, logs("--type data")];
     if (paths.damaged) yield "Parts of the logs that are damaged.";
-    yield ["A node's queues are shown as their sum. Where it put each packet: ", logs("--node N --type routes")];
+    const state = ["heights", "backlogs"].find((type) => types[type]);
+    yield ["A node's queues are shown as their sum. ", state ? "By destination: " : "Where it put each packet: ",
+      logs(`--node N --type ${state ?? "routes"}`)];
     yield ["Single packets: ", code(`antbp trace ${about.folder} --packet FLOW:SEQ`)];
   }
+  if (summary.drops) yield ["When and where each packet was dropped: ", code("drops.csv")];
   if (pheromones.entries < pheromones.allEntries) {
     yield [`Pheromones: the strongest ${number(pheromones.entries)} of ${number(pheromones.allEntries)} entries are here, ` +
       `from ${pheromones.phases.length} of ${pheromones.allPhases} learning phases. All are in `, code("pheromones.csv")];

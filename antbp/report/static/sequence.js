@@ -7,7 +7,7 @@ import { label, nameFor } from "antbp/run.js";
 import { store, watchInView } from "antbp/store.js";
 
 const SLOTS = 3, ROW = 19, LEFT = 72, ROWS = 400;
-const COLOURS = { data: "blue", ants: "blue", failed: "red", bid: "orange", grant: "green" };
+const COLOURS = { data: "blue", ants: "blue", failed: "red", bid: "orange", grant: "green", announcement: "pink" };
 
 function diagram(rows, room) {
   const peers = [store.node, ...new Set(rows.map((row) => row[2]).filter((peer) => peer != null))];
@@ -28,7 +28,7 @@ function diagram(rows, room) {
         svg("text", { x: 0, y: y + 4, class: "strong" }, `slot ${slot}`)],
       svg("line", { x1: from, x2: to, y1: y, y2: y, stroke: colour, "stroke-width": 1.4, "stroke-dasharray": peer == null && "4 3" }),
       svg("path", { d: `M${to} ${y}l${back} -3.5v7z`, fill: colour }),
-      svg("text", { x: edge, y: y + 4 }, svg("tspan", { fill: colour, "font-weight": 600 }, type), ` ${clip(gist, Math.floor((width - edge) / 6.6) - 9)}`));
+      svg("text", { x: edge, y: y + 4 }, svg("tspan", { fill: colour, "font-weight": 600 }, type), ` ${clip(gist, Math.floor((width - edge) / 6.6) - Math.max(type.length + 1, 9))}`));
   });
   return [heads, svg("svg", { width, height, role: "img", "aria-label": `${rows.length} messages` },
     peers.map((peer) => svg("line", { x1: x(peer), x2: x(peer), y1: 0, y2: height, stroke: "var(--link)" })), arrows)];

@@ -21,7 +21,7 @@ export function timeView() {
 
   watchInView(view, "traffic network look", () => {
     const { traffic, network: { marks } } = store;
-    const name = store.summary.packets?.lost ? "queued, or lost with a node" : "";
+    const name = store.summary.packets?.lost > (store.summary.drops?.scheme ?? 0) ? "queued, or lost with a node" : "";
     backlog.draw([{ name, colour: "ink", points: overTime(traffic, traffic.backlog) }], marks);
     goodput.draw([{ colour: "ink", points: overTime(traffic, traffic.goodput) }], marks);
     latency.draw(KINDS.map(([kind, colour]) => ({ name: kind, colour, points: overTime(traffic, traffic[kind].latency) })), marks);

@@ -72,6 +72,7 @@ SCENARIOS = {
     "short-learning": row(12, routing={"virtual_steps": 3}),
     "high-epsilon": row(12, routing={"epsilon": 2000}),
     "weak-gradient": row(4, load=0.25, topology=SLOW_CLIQUE, routing={"scheme": "sp-bp"}),
+    "no-gradient": row(12, load=0.2, routing={"scheme": "bp"}),
     "weak-trail": row(12, routing={"scheme": "aco", "beta": 0, "alpha": 0}),
 }
 
@@ -90,8 +91,30 @@ def test_a_link_that_blinks_has_lost_its_pheromones():
     assert "4–5 broke in slot 10" in outcome(scenario)[1][0].evidence
 
 
+def test_shortest_paths_are_overloaded_where_ties_lead_them():
+    diamond = {"links": [[0, 1, 20], [0, 2, 20], [1, 3, 20], [2, 3, 20], [1, 4, 20], [2, 4, 20]]}
+    more = [{"source": 4, "destination": 0, "rate": 6}]
+    scenario = row(4, load=9, more=more, topology=diamond, routing={"scheme": "shortest-path"})
+    [(flows, foretold)] = forecasts(World(load_scenario(scenario)))
+    assert flows == [0, 1]
+    found = outcome(scenario)[1]
+    assert {finding.evidence for finding in (foretold, *found.values())} == {
+        "node 1 needs 150% of the slots, since each flow keeps to one shortest path"
+    }
+    assert found
+    assert forecasts(World(load_scenario(scenario, {"routing.scheme": "sp-bp"}))) == []
+
+
+def test_shortest_paths_stray_only_on_stale_distances():
+    blink = [event(5, "leave", node=3), event(6, "join", node=3)]
+    scenario = row(6, events=blink, routing={"scheme": "shortest-path", "update_every": 300})
+    finding = outcome(scenario)[1][0]
+    assert finding.cause == "stale-routes"
+    assert 0 not in outcome(scenario, finding.settings)[1]
+
+
 def test_every_cause_is_tried_and_documented():
-    assert {*SCENARIOS, "never-starts", "unknown"} == set(get_args(Cause))
+    assert {*SCENARIOS, "never-starts", "scheme-drops", "unknown"} == set(get_args(Cause))
     page = (ROOT / "docs" / "causes.md").read_text()
     assert [cause for cause in get_args(Cause) if f"| `{cause}` |" not in page] == []
 

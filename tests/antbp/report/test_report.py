@@ -11,6 +11,7 @@ from antbp.report.content import content
 from antbp.report.writing import write_report
 from antbp.store.folder import StoredRun
 from tests.browser import HOSTILE, check_figures, chromium, picture, visit
+from tests.own_schemes import SOURCE, own
 from tests.support import cli, in_memory, line, refusal, rows_of
 
 FLOWS = [
@@ -153,3 +154,26 @@ def test_bad_folders_are_refused():
     assert "cannot write" in refusal("report", "--out", "nowhere/page.html")
     (folder / "packets.csv").write_text("flow\n1,x\n")
     assert "packets.csv is damaged" in refusal("report")
+
+
+def test_announcements_and_drops_are_shown_as_text(browser):
+    source = f"""{SOURCE}
+class Shouter(Dropper):
+    needs_distances = False
+
+    def announce(self):
+        return {HOSTILE[1]!r}, float("nan")
+"""
+    routing = {"scheme": own("Shouter", source), "update_every": 5, "update_when": "always"}
+    run = in_memory(line(3, routing=routing))
+    with visit(browser, address(run.folder)) as page:
+        check_figures(page, run.summary)
+        expect(page.locator("#figures")).to_contain_text("(10 dropped)")
+        expect(page.locator("#flows th", has_text="Dropped")).to_be_visible()
+        expect(page.locator("#flows")).to_contain_text("scheme-drops")
+        expect(page.locator("#messages")).to_contain_text(f"({HOSTILE[1]!r}, nan)")
+        expect(page.locator("#cost tr", has_text="announcement")).to_contain_text("60")
+        expect(page.locator("#time")).not_to_contain_text("routes are updated")
+        assert page.evaluate("window.hit") is None
+    backlog = content(StoredRun(run.folder), detailed=False)["traffic"]["backlog"]
+    assert backlog[-1] == run.summary["packets"]["queued"]
