@@ -1,16 +1,22 @@
 """The same agents and the same bytes as over MQTT, in one process and with no broker."""
 
+import gc
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from antbp.execution.job import Job, run_config_for
 from coordinator.control.clock import Clock
 from coordinator.control.controller import Controller, Observer, Policy
+from coordinator.errors import RunError
 from coordinator.results.measurements import Measurements
 from coordinator.world.world import World
 from node_agent.runtime.host import Host
 from node_agent.schemes.loading import SchemeCode
 from node_agent.transport.awake import AwakeClock
+from node_agent.wire.codec import Loopback
+
+_YOUNG_OBJECTS = 100_000  # that may pile up before Python looks for cycles among them
 
 
 def run(job: Job) -> None:
@@ -42,14 +48,35 @@ def _exchange(
     for topic, payload in host.poll(0):
         controller.deliver(topic, payload)
     begin()
-    clock = AwakeClock()
-    while not controller.finished:
-        serve_requests(controller)
-        now = clock.now()
-        publications = controller.poll(now) + host.poll(0)  # the host cannot lose its coordinator
-        for topic, payload in publications:
-            host.deliver(topic, payload)
-            if topic in controller.subscriptions:
+    clock, decoder = AwakeClock(), Loopback()
+    with _fewer_collections():
+        while not controller.finished:
+            serve_requests(controller)
+            now = clock.now()
+            from_controller = controller.poll(now)
+            from_host = host.poll(0)  # the host cannot lose its coordinator
+            for topic, payload in from_controller:
+                host.deliver(topic, payload)
                 controller.deliver(topic, payload)
-        if not publications:
-            time.sleep(min(max(controller.due - now, 0), 0.05))
+            for topic, payload in host.loop_back(from_host, decoder):
+                controller.deliver(topic, payload)
+            if from_controller or from_host or host.due == 0 or controller.finished:
+                continue
+            if not controller.ending and (deadlock := host.deadlock()):
+                controller.end(RunError(deadlock))
+            else:
+                time.sleep(min(max(controller.due - now, 0), 0.05))
+
+
+@contextmanager
+def _fewer_collections() -> Iterator[None]:
+    """Messages form no cycles, and searching them for some takes a tenth of a run."""
+    before = gc.get_threshold()
+    if not 0 < before[0] < _YOUNG_OBJECTS:  # the program, or a run in another thread, has chosen
+        yield
+        return
+    gc.set_threshold(_YOUNG_OBJECTS, *before[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*before)

@@ -1,39 +1,31 @@
 """Holds the messages of peers until the round that they belong to."""
 
 from collections import defaultdict
-from collections.abc import Callable, Generator
-from typing import TypeVar
+from collections.abc import Callable, Generator, Iterable
+from typing import Any, TypeVar
 
 from node_agent.wire import messages
-from node_agent.wire.messages import Message
+from node_agent.wire.messages import BID, DONE, GRANT, HELLO, Message
 
 T = TypeVar("T")
 # It yields whenever it needs another message: the peer that must send it, or None if any may.
 Waiting = Generator[int | None, None, T]
 BySender = dict[int, Message]
-Post = Callable[..., None]  # post(to, kind, tick, *fields)
+Post = Callable[[int, int, int, tuple[Any, ...]], None]  # to, kind, tick, fields
 
-STATES, GRANTS, PAYLOADS, OUTCOMES, BIDS, HELLOS = range(6)
-
-GROUP_OF = {
-    messages.HELLO: HELLOS,
-    messages.DISTANCES: STATES,
-    messages.HEIGHTS: STATES,
-    messages.UTILITIES: STATES,
-    messages.OUTLOOK: STATES,
-    messages.ANNOUNCEMENT: STATES,
-    messages.BACKLOGS: STATES,
-    messages.BID: BIDS,
-    messages.GRANT: GRANTS,
-    messages.DONE: OUTCOMES,
-    messages.COUNTS: PAYLOADS,
-    messages.ANTS: PAYLOADS,
-    messages.DATA: PAYLOADS,
-    messages.FAILED: PAYLOADS,
+# A node opens each round by broadcasting one of these.
+STATES = {
+    messages.DISTANCES,
+    messages.HEIGHTS,
+    messages.UTILITIES,
+    messages.OUTLOOK,
+    messages.ANNOUNCEMENT,
+    messages.BACKLOGS,
 }
+PAYLOADS = {messages.COUNTS, messages.ANTS, messages.DATA, messages.FAILED}
+BETWEEN_PEERS = {*STATES, *PAYLOADS, HELLO, BID, GRANT, DONE}
 
 Link = tuple[float, int, int]  # −utility, sender, receiver: the better link sorts first
-Round = tuple[BySender, BySender, BySender, BySender, BySender, BySender]
 
 
 def link_of(bid: Message) -> Link:
@@ -41,24 +33,51 @@ def link_of(bid: Message) -> Link:
 
 
 class Mailbox:
-    """Filing is idempotent and blind to order, so repeats and reordering change nothing."""
+    """One window's mail. Filing is idempotent, so repeats and reordering change nothing."""
 
-    def __init__(self, first: int = 0) -> None:
-        self.rounds: defaultdict[int, Round] = defaultdict(lambda: ({}, {}, {}, {}, {}, {}))
-        self.finished = first - 1  # the last tick that this node is done with
+    def __init__(self, first: int, ticks: Iterable[int]) -> None:
+        self.tick = first  # the round that the node is in
+        self.hellos: BySender = {}  # of the first round
+        self.dones: BySender = {}  # of the last
+        self.states: dict[int, BySender] = {tick: {} for tick in ticks}  # less past rounds
+        self.bids: defaultdict[int, BySender] = defaultdict(dict)
+        # These answer the node's own state, so they are never of a later round than its own.
+        self.grants: BySender = {}
+        self.payloads: BySender = {}
+        self._counted = 0
 
-    def file(self, message: Message) -> None:
+    @property
+    def received(self) -> int:
+        return self._counted + sum(map(len, self.states.values()))
+
+    def file(self, message: Message) -> bool:
+        """False if the message is too late to matter."""
         kind, tick, sender = message.kind, message.tick, message.sender
-        if tick <= self.finished:
-            return
-        index = GROUP_OF[kind]
-        by_sender = self.rounds[tick][index]
-        if index == BIDS:  # a node's bids only get worse, so the worst is the latest
-            known = by_sender.get(sender)
-            if known and link_of(known) > link_of(message):
-                return
-        by_sender[sender] = message
+        if kind in STATES and tick in self.states:
+            self.states[tick][sender] = message
+            return True
+        self._counted += 1
+        if tick < self.tick:
+            return False
+        if kind == GRANT:
+            self.grants[sender] = message
+        elif kind in PAYLOADS:
+            self.payloads[sender] = message
+        elif kind == BID:  # a node's bids only get worse, so the worst is the latest
+            known = self.bids[tick].get(sender)
+            if not known or link_of(known) <= link_of(message):
+                self.bids[tick][sender] = message
+        elif kind == DONE:
+            self.dones[sender] = message
+        elif kind == HELLO:
+            self.hellos[sender] = message
+        return True
 
-    def close(self, tick: int) -> None:
-        self.finished = tick
-        self.rounds.pop(tick, None)
+    def turn_to(self, tick: int) -> BySender:
+        """Begin a round, and return its states, which fill as they come."""
+        if tick != self.tick:
+            self._counted += len(self.states.pop(self.tick))
+            if self.bids:
+                self.bids.pop(self.tick, None)
+            self.tick, self.grants, self.payloads = tick, {}, {}
+        return self.states[tick]

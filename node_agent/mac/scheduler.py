@@ -10,17 +10,7 @@ So a link is taken just when every better link in conflict with it is out: the g
 
 from enum import Enum, auto
 
-from node_agent.mac.mailbox import (
-    BIDS,
-    GRANTS,
-    PAYLOADS,
-    BySender,
-    Link,
-    Post,
-    Round,
-    Waiting,
-    link_of,
-)
+from node_agent.mac.mailbox import BySender, Link, Mailbox, Post, Waiting, link_of
 from node_agent.wire.messages import BID, BROADCAST, GRANT, NOBODY
 
 
@@ -37,8 +27,7 @@ def contend(
     node: int,
     links: list[Link],
     interferers: tuple[int, ...],
-    tick: int,
-    mail: Round,
+    mailbox: Mailbox,
     outcomes: BySender,
     post: Post,
 ) -> Waiting[Link | None]:
@@ -47,33 +36,34 @@ def contend(
     `outcomes` fills with a message from each peer that has finished the slot: its `done`, or its
     state for the next. Either names the `partner` that it had.
     """
-    grants, payloads = mail[GRANTS], mail[PAYLOADS]
-    for link in sorted(links):
+    tick, grants, payloads = mailbox.tick, mailbox.grants, mailbox.payloads
+    links.sort()
+    for link in links:
         utility, sender, receiver = link
         other = receiver if sender == node else sender
         announced = granted = False
         while other not in outcomes or outcomes[other].partner == node:
             if other in payloads:
                 return link
-            medium = _sense(node, link, interferers, mail[BIDS], outcomes) if interferers else CLEAR
+            medium = _sense(node, link, interferers, mailbox, outcomes) if interferers else CLEAR
             if medium is TAKEN:
                 return None
             if medium is CLEAR and sender == node and other in grants:
                 return link
             if interferers and not announced:
-                post(BROADCAST, BID, tick, -float(utility), sender, receiver)
+                post(BROADCAST, BID, tick, (-float(utility), sender, receiver))
                 announced = True
             if medium is CLEAR and receiver == node and not granted:
-                post(other, GRANT, tick)
+                post(other, GRANT, tick, ())
                 granted = True
             yield None if interferers else other
     return None
 
 
 def _sense(
-    node: int, link: Link, interferers: tuple[int, ...], bids: BySender, outcomes: BySender
+    node: int, link: Link, interferers: tuple[int, ...], mailbox: Mailbox, outcomes: BySender
 ) -> Medium:
-    medium = CLEAR
+    medium, bids = CLEAR, mailbox.bids[mailbox.tick]
     for interferer in interferers:
         if interferer in outcomes:
             if outcomes[interferer].partner not in (NOBODY, node):

@@ -68,7 +68,7 @@ class RuledCommodityPlane(CommodityPlane):
             if utility:
                 links.append((-utility, neighbour, node.id))
         if offers and self._rules.pressure_by is None:
-            post(NOTE, OFFERS, tick, offers)
+            post(NOTE, OFFERS, tick, (offers,))
         return links
 
     def _weigh(

@@ -1,6 +1,6 @@
 """Distance-vector rounds: each node repeats to its neighbours what it has just learned."""
 
-from node_agent.mac.mailbox import STATES, Mailbox, Post, Waiting
+from node_agent.mac.mailbox import Mailbox, Post, Waiting
 from node_agent.state.node import Node
 from node_agent.wire.messages import BROADCAST, DISTANCES
 
@@ -19,9 +19,9 @@ def spread_distances(
     own = dict(node.distances)
     theirs = {neighbour: dict(table) for neighbour, table in node.neighbour_distances.items()}
     for tick in ticks:
+        heard = mailbox.turn_to(tick)
         if node.neighbours:
-            post(BROADCAST, DISTANCES, tick, changes)
-        heard = mailbox.rounds[tick][STATES]
+            post(BROADCAST, DISTANCES, tick, (changes,))
         changes = {}
         for neighbour, length in node.lengths.items():
             while neighbour not in heard:
@@ -31,6 +31,5 @@ def spread_distances(
             for destination, distance in announced.items():
                 if destination not in own or distance + length < own[destination]:
                     own[destination] = changes[destination] = distance + length
-        mailbox.close(tick)
     node.distances, node.neighbour_distances = dict(sorted(own.items())), theirs
     return changes

@@ -54,7 +54,7 @@ class FifoPlane(Plane):
         if woken:
             self.undecided[:0] = self._parked.take_all()
         if self.undecided:
-            post(NOTE, ROUTES, tick, woken, self._route(stats))
+            post(NOTE, ROUTES, tick, (woken, self._route(stats)))
         utilities = self._utilities = {}
         rates = self.node.rates
         for neighbour, queue in self.queues.items():

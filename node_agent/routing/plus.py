@@ -28,7 +28,8 @@ class PlusParts:
             self._settled_on = node.lengths, node.is_destination
             self.changes = repair_distances(node, self._highs)
         if released := self.pacing.release(node.rates):
-            post(NOTE, RELEASES, tick, {flow: len(packets) for flow, packets in released.items()})
+            counts = {flow: len(packets) for flow, packets in released.items()}
+            post(NOTE, RELEASES, tick, (counts,))
         return released.values()
 
     def hear(self, states: BySender) -> None:

@@ -1,17 +1,18 @@
 """One node's agent: it takes messages and returns messages, and keeps the snapshots."""
 
-from collections import deque
-from collections.abc import Iterable
+from collections import defaultdict, deque
+from collections.abc import Iterable, Iterator
 from copy import deepcopy
+from itertools import chain
 
 import msgpack
 
-from node_agent.mac.mailbox import BIDS, GROUP_OF, Mailbox, Waiting
+from node_agent.mac.mailbox import BETWEEN_PEERS, STATES, BySender, Mailbox
 from node_agent.runtime.message_log import MessageLog
-from node_agent.runtime.router import Router
+from node_agent.runtime.router import Parts, Router
 from node_agent.state.node import Node, Settings
 from node_agent.traits import Traits
-from node_agent.wire.codec import Topics, crc_of, encode
+from node_agent.wire.codec import UNSEALED, Publication, Topics, crc_of, seal
 from node_agent.wire.messages import (
     BROADCAST,
     COORDINATOR,
@@ -27,7 +28,7 @@ from node_agent.wire.ticks import describe, last_tick, ticks_from
 
 EARLY_MESSAGES = 20_000  # a peer sends only a few before it needs an answer
 
-Outgoing = tuple[int, str, bytes]  # to, topic, payload
+Delivery = tuple[list["Agent"], Message, bytes]  # those who listen, a message and its payload
 
 
 class Agent:
@@ -40,65 +41,63 @@ class Agent:
         topics: Topics,
         log: MessageLog,
         ready: dict[int, "Agent"],
+        posted: list[Publication],
     ) -> None:
-        """It enters itself in `ready` when a message lets it go on."""
+        """It enters itself in `ready` when a message lets it go on, and sends by `posted`."""
         self.id, self.incarnation = node, incarnation
         self.peers: dict[int, int] = {}  # those it listens to, and since which tick
         self.log = log
         self.router: Router | None = None
-        self.scheme, self._settings, self._topics, self._ready = scheme, settings, topics, ready
+        # Each step of `work` does all that the messages so far allow, and gives the next `awaited`:
+        # the peer whose message it needs, None if any peer's may do, or NOBODY once it has reported.
+        self.work: Iterator[int | None] = iter(())
+        self.awaited: int | None = NOBODY
+        self.scheme, self._settings, self._topics = scheme, settings, topics
+        self._ready, self._posted = ready, posted
         self._snapshots: dict[int, Router | None] = {}  # by the window that they precede
         self._epoch = self._number = self._first = self._last = -1
         self._logging = False
-        self._mailbox = Mailbox()
+        self._mailbox = Mailbox(0, ())
+        self._states: dict[int, BySender] = {}  # the mailbox's
         self._early: deque[tuple[Message, bytes]] = deque(maxlen=EARLY_MESSAGES)
-        self._work: Waiting[None] | None = None
-        self._awaited: int | None = None  # the peer whose message the work needs, if just one's
-        self._outgoing: list[Outgoing] = []
         self._addresses: dict[int, tuple[str, int, bytes]] = {}
-        self._sent: dict[int, list[int]] = {}  # by kind: messages and bytes
-        self._received = self._delivered = 0
+        self._sent: defaultdict[int, list[int]] = defaultdict(list)  # sizes in bytes, by kind
+        self._delivered = 0
 
     @property
     def tick(self) -> int:
         """The round that it is in, or has just finished."""
-        finished = self._mailbox.finished
-        if finished < max(self._first, 0):
-            return max(self._first, 0)
-        return min(ticks_from(finished, 2)[1], self._last)
+        return self._mailbox.tick
 
     @staticmethod
-    def hand_out(agents: Iterable["Agent"], message: Message, payload: bytes) -> None:
-        """Give a message to those who listen. The usual case is here, since a call would show."""
-        epoch, tick, sender = message.epoch, message.tick, message.sender
-        group = GROUP_OF.get(message.kind, BIDS)
-        for agent in agents:
-            mailbox = agent._mailbox
-            if (
-                group != BIDS
-                and epoch == agent._epoch
-                and mailbox.finished < tick <= agent._last
-                and sender in agent.peers
-            ):
-                mailbox.rounds[tick][group][sender] = message
-                agent._received += 1
+    def hand_out(deliveries: Iterable[Delivery]) -> None:
+        """Give messages to those who listen. Nine in ten are states, so those need no call."""
+        for agents, message, payload in deliveries:
+            if message.kind not in STATES:
+                for agent in agents:
+                    agent._receive(message, payload)
+                continue
+            epoch, tick, sender = message.epoch, message.tick, message.sender
+            for agent in agents:
+                states = agent._states.get(tick)
+                if states is None or epoch != agent._epoch:
+                    agent._receive(message, payload)
+                    continue
+                states[sender] = message
                 if agent._logging:
                     agent.log.records.append(payload)
-                if agent._awaited == sender or agent._awaited is None:
+                if agent.awaited is None or agent.awaited == sender:
                     agent._ready[agent.id] = agent
-            else:
-                agent._receive(message, payload)
 
     def _receive(self, message: Message, payload: bytes) -> None:
         kind, tick, sender = message.kind, message.tick, message.sender
-        if kind not in GROUP_OF:
+        if kind not in BETWEEN_PEERS:
             if kind == WINDOW and sender == COORDINATOR:
                 self._open(message, payload)
         elif message.epoch == self._epoch and self._first <= tick <= self._last:
             if sender in self.peers:
-                self._received += 1
-                self._mailbox.file(message)
-                if self._awaited is None:
+                in_time = self._mailbox.file(message)
+                if self.awaited is None or (in_time and self.awaited == sender):
                     self._ready[self.id] = self
                 if self._logging:
                     self.log.records.append(payload)
@@ -106,13 +105,6 @@ class Agent:
             self._early.append((message, payload))
         elif self.peers.get(sender, tick + 1) <= tick:
             self.log.add(tick, payload)  # too late to matter
-
-    def advance(self) -> list[Outgoing]:
-        """Do all that the messages so far allow."""
-        if self._work is not None:
-            self._awaited = next(self._work, NOBODY)
-        outgoing, self._outgoing = self._outgoing, []
-        return outgoing
 
     def closing_line(self) -> str:
         held = self.router.data.held if self.router else 0
@@ -136,20 +128,21 @@ class Agent:
         self._logging = self.log.covers(first)
         self.log.open_window(first, self._last)
         self.log.add(first, payload)
-        self._mailbox, self._sent, self._received = Mailbox(first), {}, 1
-        self._work, self._ready[self.id] = self._run(window), self
+        self._mailbox = Mailbox(first, ticks_from(first, window.rounds))
+        self._states, self._sent = self._mailbox.states, defaultdict(list)
+        self.work, self._ready[self.id] = chain.from_iterable(self._run(window)), self
         early = list(self._early)
         self._early.clear()
         for waiting in early:
             self._receive(*waiting)
 
-    def _run(self, window: Window) -> Waiting[None]:
+    def _run(self, window: Window) -> Parts[None]:
         router = self._restore(window)
         report = yield from router.run(self._first, window, self._mailbox, self._post)
         self._delivered += len(report.deliveries)
-        sent = tuple((kind, count, size) for kind, (count, size) in self._sent.items())
-        report = report._replace(sent=sent, received=self._received)
-        self._post(COORDINATOR, REPORT, self._first, *on_wire(REPORT, report))
+        sent = tuple((kind, len(sizes), sum(sizes)) for kind, sizes in self._sent.items())
+        report = report._replace(sent=sent, received=self._mailbox.received + 1)  # and the window
+        self._post(COORDINATOR, REPORT, self._first, on_wire(REPORT, report))
         self.log.flush()  # a window that the coordinator counts is on disk
 
     def _restore(self, window: Window) -> Router:
@@ -164,18 +157,16 @@ class Agent:
             self.router = Router(Node(self.id, self._settings), self.scheme)
         return self.router
 
-    def _post(self, to: int, kind: int, tick: int, *fields: object) -> None:
+    def _post(self, to: int, kind: int, tick: int, fields: tuple[object, ...]) -> None:
         if to == NOTE and not self._logging:
             return
         topic, topic_crc, address = self._addresses.get(to) or self._address(to)
-        payload = encode((kind, self._epoch, tick, self.id, *fields), topic_crc)
+        payload = seal([kind, self._epoch, tick, self.id, *fields, UNSEALED], topic_crc)
         if self._logging:
             self.log.records.append(address + payload)
         if to != NOTE:
-            self._outgoing.append((to, topic, payload))
-            total = self._sent.get(kind) or self._sent.setdefault(kind, [0, 0])
-            total[0] += 1
-            total[1] += len(payload)
+            self._posted.append((topic, payload))
+            self._sent[kind].append(len(payload))
 
     def _address(self, to: int) -> tuple[str, int, bytes]:
         special = {

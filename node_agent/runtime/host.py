@@ -4,15 +4,15 @@ from collections.abc import Callable
 from pathlib import Path
 
 from node_agent.errors import LogError, fault_in_words, place_of_fault
-from node_agent.runtime.agent import Agent, Outgoing
+from node_agent.runtime.agent import Agent
 from node_agent.runtime.message_log import MessageLog
 from node_agent.runtime.run_config import RunConfig
 from node_agent.state.node import Settings
 from node_agent.transport.endpoint import Endpoint
 from node_agent.version import AGENT_CODE
 from node_agent.wire import messages
-from node_agent.wire.codec import Topics, publication
-from node_agent.wire.messages import BROADCAST, HOST, WINDOW, Message, Status
+from node_agent.wire.codec import Loopback, Publication, Topics, publication
+from node_agent.wire.messages import HOST, NOBODY, WINDOW, Message, Status
 from node_agent.wire.ticks import describe
 
 # Seconds without a beacon before giving up: longer than the outage that a broker may have.
@@ -45,6 +45,7 @@ class Host(Endpoint):
         self._listeners: dict[str, list[Agent]] = {}
         self._followed: dict[int, set[int]] = {}
         self._ready: dict[int, Agent] = {}
+        self._posted: list[Publication] = []
         self._direct = False
         self._serial = self._progress = 0
         self._code = AGENT_CODE
@@ -76,24 +77,39 @@ class Host(Endpoint):
             self._handle_control(message)
         elif not (self._direct and message.sender in self.agents):
             self._progress += 1
-            Agent.hand_out(listeners, message, payload)
+            Agent.hand_out([(listeners, message, payload)])
             if message.kind == WINDOW:
                 for agent in listeners:
                     self._follow(agent)
 
+    def loop_back(self, publications: list[Publication], decoder: Loopback) -> list[Publication]:
+        """Be the broker for what this host has just published, and return the coordinator's."""
+        listeners, coordinator = self._listeners, self._topics.coordinator
+        heard = [item for item in publications if item[0] in listeners]
+        if heard and not self._direct:
+            topics, payloads = zip(*heard, strict=True)
+            self._progress += len(heard)
+            hearers = map(listeners.__getitem__, topics)
+            Agent.hand_out(zip(hearers, decoder.decode(payloads), payloads, strict=True))
+        if len(heard) == len(publications):
+            return []
+        return [item for item in publications if item[0] == coordinator]
+
     def act(self, now: float) -> None:
-        ready = list(self._ready.values())
+        ready, posted = list(self._ready.values()), self._posted
         self._ready.clear()
         for agent in ready:
             try:
-                outgoing = agent.advance()
+                agent.awaited = next(agent.work, NOBODY)
             except (Exception, SystemExit) as error:
+                agent.work = iter(())
+                posted.clear()  # it may hold the report of a window whose log is not on disk
                 self._fail(place_of_fault(agent.scheme, agent.id, describe(agent.tick)), error)
-                continue
             if self._direct:
-                outgoing = [item for item in outgoing if self._deliver_locally(agent, item)]
-            for _, topic, payload in outgoing:
-                self._outbox.append((topic, payload))
+                self._outbox += [item for item in posted if self._deliver_locally(agent, *item)]
+                posted.clear()
+        self._outbox += posted
+        posted.clear()
         if self._heard:
             self._heard, self._heard_at = False, now
             self._deadline = now + max(self._patience, self._timeout)
@@ -106,6 +122,22 @@ class Host(Endpoint):
             self.leave()
         self.due = now if self._ready else self._deadline
 
+    def deadlock(self) -> str:
+        """Who waits for whom, for one who knows that no message is on its way. Empty if none do."""
+        waiting = {a.id: a for a in self.agents.values() if a.awaited != NOBODY}
+        if self._ready or not waiting:
+            return ""
+        chain = [min(waiting.values(), key=lambda agent: (agent.tick, agent.id))]
+        while (peer := chain[-1].awaited) in waiting and waiting[peer] not in chain:
+            chain.append(waiting[peer])
+        last = chain[-1]
+        whom = f"its peers {sorted(last.peers)}" if peer is None else f"node {peer}"
+        return (
+            f"{place_of_fault(last.scheme, last.id, describe(last.tick))}: deadlock. The node waits "
+            f"for {whom}, and no node has anything left to send. The two ends of a link disagree "
+            "about its utility, so a rule must depend on its argument and self.params alone"
+        )
+
     def leave(self) -> None:
         """Stop in good order."""
         for agent in self.agents.values():
@@ -116,16 +148,15 @@ class Host(Endpoint):
         self.finished = True
         self._send_status()
 
-    def _deliver_locally(self, agent: Agent, item: Outgoing) -> bool:
+    def _deliver_locally(self, agent: Agent, topic: str, payload: bytes) -> bool:
         """Deliver within this process, and say whether anyone outside needs the message too."""
-        to, topic, payload = item
         if topic in self._listeners:
             self._direct = False  # so that `handle` takes it, unlike the broker's echo
             self.deliver(topic, payload)
             self._direct = True
-        if to == BROADCAST:
+        if topic == self._topics.broadcast(agent.id):
             return not self.agents.keys() >= agent.peers.keys()
-        return to not in self.agents
+        return topic not in self._listeners
 
     def _follow(self, agent: Agent) -> None:
         """Keep the subscriptions to the agent's peers."""
@@ -206,7 +237,14 @@ class Host(Endpoint):
                 )
                 log = MessageLog(folder / name if folder else None, config.log_level)
                 self.agents[node] = Agent(
-                    node, incarnation, scheme, settings, self._topics, log, self._ready
+                    node,
+                    incarnation,
+                    scheme,
+                    settings,
+                    self._topics,
+                    log,
+                    self._ready,
+                    self._posted,
                 )
                 self._followed[node] = set()
                 self._listen(self._topics.inbox(node), self.agents[node])

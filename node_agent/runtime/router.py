@@ -1,10 +1,11 @@
 """Everything that a node remembers, and what it does with one window of the world."""
 
 from collections import Counter
+from collections.abc import Generator
 from copy import deepcopy
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
-from node_agent.mac.mailbox import HELLOS, Mailbox, Post, Waiting
+from node_agent.mac.mailbox import Mailbox, Post, Waiting
 from node_agent.mac.plane import Plane, WindowStats
 from node_agent.mac.slots import run_slots
 from node_agent.routing.distances import forget_distances, spread_distances
@@ -14,6 +15,11 @@ from node_agent.state.snapshots import shallow
 from node_agent.traits import Traits
 from node_agent.wire.messages import HELLO, Report, Window
 from node_agent.wire.ticks import DATA, DISTANCE, VIRTUAL, phase_of, slot_of, step_of, ticks_from
+
+T = TypeVar("T")
+# The parts of a window's work. Each is run to its end before the next is asked for. With
+# `yield from` in its place, every message would wake each generator on the way down to the slot.
+Parts = Generator[Waiting[None], None, T]
 
 
 class Router:
@@ -26,31 +32,25 @@ class Router:
         self.peers: tuple[int, ...] = ()
         self.changes: dict[int, int] = {}
 
-    def run(self, first: int, window: Window, mailbox: Mailbox, post: Post) -> Waiting[Report]:
+    def run(self, first: int, window: Window, mailbox: Mailbox, post: Post) -> Parts[Report]:
         self.node.slot, self.node.is_destination = slot_of(first), window.destination
         for deposit in window.deposits:
             self.scheme.deposit(*deposit)
-        yield from self._rewire(first, window, mailbox, post)
+        yield self._rewire(first, window, mailbox, post)
 
         phase, stats, pheromones = phase_of(first), WindowStats(), []
         if phase == DISTANCE:
-            if step_of(first) == 0:
-                self.changes = forget_distances(self.node)
-            ticks = ticks_from(first, window.rounds)
-            self.changes = yield from spread_distances(
-                self.node, self.changes, ticks, mailbox, post
-            )
-            self.data.rewire(())
+            yield self._find_distances(ticks_from(first, window.rounds), mailbox, post)
         elif phase == VIRTUAL:
             if self.virtual is None:
                 self.virtual = self.scheme.begin_learning(self.data.packets(), self.node.slot)
             if window.rounds:
-                yield from run_slots(self.virtual, first, window, mailbox, post, stats)
+                yield run_slots(self.virtual, first, window, mailbox, post, stats)
             else:
                 pheromones = list(self.scheme.end_learning(self.virtual))
                 self.virtual = None
         elif window.rounds:
-            yield from run_slots(self.data, first, window, mailbox, post, stats)
+            yield run_slots(self.data, first, window, mailbox, post, stats)
 
         queued = Counter(packet.flow for packet in self.data.packets()) if window.census else {}
         return Report(
@@ -69,6 +69,12 @@ class Router:
             drops=tuple(stats.drops),
         )
 
+    def _find_distances(self, ticks: range, mailbox: Mailbox, post: Post) -> Waiting[None]:
+        if step_of(ticks.start) == 0:
+            self.changes = forget_distances(self.node)
+        self.changes = yield from spread_distances(self.node, self.changes, ticks, mailbox, post)
+        self.data.rewire(())
+
     def _rewire(self, tick: int, window: Window, mailbox: Mailbox, post: Post) -> Waiting[None]:
         """Follow the links. A hello also shows that its sender has begun to listen."""
         node = self.node
@@ -81,8 +87,8 @@ class Router:
         new = [neighbour for neighbour in window.neighbours if neighbour not in kept]
         new_peers = set(peers).difference(self.peers).union(new, window.renewed)
         for peer in sorted(new_peers):
-            post(peer, HELLO, tick, node.distances if peer in node.lengths else {})
-        hellos = mailbox.rounds[tick][HELLOS]
+            post(peer, HELLO, tick, (node.distances if peer in node.lengths else {},))
+        hellos = mailbox.hellos
         for peer in new_peers:
             while peer not in hellos:
                 yield peer

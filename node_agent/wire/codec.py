@@ -1,9 +1,10 @@
 """Messages as bytes: msgpack, with a checksum that ties each one to its topic and so to its run."""
 
 from collections import namedtuple
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from hashlib import blake2s
+from struct import Struct
 from typing import Any, cast
 from zlib import crc32
 
@@ -15,6 +16,9 @@ FRAGMENT_BYTES = 16_000  # under the 20 KB that the smallest broker default allo
 PACKET_BYTES = 1 << 20  # the largest MQTT packet that a client or one of our brokers takes
 MESSAGE_BYTES = 256 << 20  # the largest message, once its fragments are joined
 
+UNSEALED = 0xFFFFFFFF  # packed in 32 bits, as a checksum must be
+
+_four_bytes = Struct("<I").pack
 _RESIDUE = 0x2144DF1C  # the CRC-32 of any bytes followed by their own CRC-32, low byte first
 _ENVELOPE = ("kind", "epoch", "tick", "sender")
 _new: Any = tuple.__new__  # a named tuple's own constructor is several times slower
@@ -48,9 +52,13 @@ def crc_of(topic: str) -> int:
 
 
 def encode(message: tuple[Any, ...], topic_crc: int) -> bytes:
-    """Pack a message, adding its checksum as a last 32-bit item."""
-    body: bytes = _pack((*message, 0xFFFFFFFF))[:-4]
-    return body + crc32(body, topic_crc).to_bytes(4, "little")
+    return seal([*message, UNSEALED], topic_crc)
+
+
+def seal(items: list[Any], topic_crc: int) -> bytes:
+    """Pack a message, with its checksum in the place of its last item, which is `UNSEALED`."""
+    body: bytes = _pack(items)[:-4]
+    return body + _four_bytes(crc32(body, topic_crc))
 
 
 def publication(topic: str, message: tuple[Any, ...]) -> Publication:
@@ -93,6 +101,21 @@ def decode(payload: bytes, topic_crc: int) -> Message | None:
         return as_message(msgpack.unpackb(payload, use_list=False, strict_map_key=False))
     except (ValueError, TypeError, LookupError, OverflowError):
         return None
+
+
+class Loopback:
+    """Decodes payloads that never left the process that packed them, and so need no checking."""
+
+    def __init__(self) -> None:
+        self._unpacker = msgpack.Unpacker(use_list=False, strict_map_key=False, max_buffer_size=0)
+        self._classes: dict[int, dict[int, type]] = {kind: {} for kind in FORMS}
+        for (kind, *items), named in _LAYOUTS.items():
+            self._classes[cast(int, kind)][len(items)] = named
+
+    def decode(self, payloads: Iterable[bytes]) -> list[Message]:
+        classes = self._classes
+        self._unpacker.feed(b"".join(payloads))
+        return [_new(classes[items[0]][len(items)], items) for items in self._unpacker]
 
 
 def split(topic: str, payload: bytes, size: int) -> list[bytes]:

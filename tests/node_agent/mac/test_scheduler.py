@@ -11,7 +11,7 @@ from node_agent.mac.slots import run_slots
 from node_agent.state.node import Node, Settings
 from node_agent.wire.codec import as_message
 from node_agent.wire.messages import BROADCAST, COUNTS, UTILITIES, Window
-from node_agent.wire.ticks import DATA, tick_at
+from node_agent.wire.ticks import DATA, tick_at, ticks_from
 
 
 def greedy(utilities, near):
@@ -79,7 +79,7 @@ def test_agents_reach_the_greedy_schedule_in_any_order_of_delivery(network, rand
     in_flight, mailboxes, running, awaited = [], {}, {}, {}
 
     def poster(node):
-        def post(to, kind, tick, *fields):
+        def post(to, kind, tick, fields):
             for peer in peers(links | near, node) if to == BROADCAST else [to]:
                 in_flight.extend(
                     [(peer, as_message((kind, 0, tick, node, *fields, 0)))]
@@ -96,7 +96,7 @@ def test_agents_reach_the_greedy_schedule_in_any_order_of_delivery(network, rand
             interferers=peers(near, node),
             rates=[[1] * len(neighbours)] * len(slots),
         )
-        mailboxes[node] = Mailbox()
+        mailboxes[node] = Mailbox(tick_at(0, DATA), ticks_from(tick_at(0, DATA), len(slots)))
         plane = GivenUtilities(node, slots, sent, received)
         running[node] = run_slots(
             plane, tick_at(0, DATA), window, mailboxes[node], poster(node), WindowStats()

@@ -42,9 +42,10 @@ def test_every_message_is_from_a_neighbour_or_about_the_nodes_own_links(scheme, 
     state, heard = world.initial, []
     hand_out = Agent.hand_out
 
-    def spy(agents, message, payload):
-        heard.extend((agent.id, message) for agent in agents)
-        hand_out(agents, message, payload)
+    def spy(deliveries):
+        for agents, message, payload in deliveries:
+            heard.extend((agent.id, message) for agent in agents)
+            hand_out([(agents, message, payload)])
 
     monkeypatch.setattr(Agent, "hand_out", spy)
     summary = in_memory(overrides=overrides, logs="none").summary
