@@ -31,12 +31,12 @@ class Plane(ABC):
 
     state_kind: int
     payload_kind: int
-    piggybacked: tuple[Any, ...] = ()  # further fields of the slot's state message
-    held = 0  # real packets
-    ages = False  # `age` has something to do
 
     def __init__(self, node: Node) -> None:
         self.node = node
+        self.piggybacked: tuple[Any, ...] = ()  # further fields of the slot's state message
+        self.held = 0  # real packets
+        self.ages = False  # `age` has something to do
 
     @abstractmethod
     def admit(self, arrivals: list[Arrival], now: int) -> None: ...

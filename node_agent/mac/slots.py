@@ -15,8 +15,9 @@ def run_slots(
     radio, paused, backlogs = Radio(window), window.paused, stats.backlogs
     ticks, start, real = ticks_from(first, window.rounds), time_of(first), phase_of(first) == DATA
     me, stride, last, partner = node.id, ticks.step, ticks[-1], NOBODY
+    tick = first - stride
     for offset, rates, arrivals in radio.rounds():
-        tick, now, node.rates = first + offset * stride, start + offset, rates
+        tick, now, node.rate_row = tick + stride, start + offset, rates
         if real:
             node.slot = now
         if arrivals:
@@ -56,7 +57,7 @@ def run_slots(
                 plane.fail(me, partner)
                 post(partner, FAILED, tick, ())
             else:
-                moved, payload = plane.send(partner, rates[partner], stats)
+                moved, payload = plane.send(partner, rates[neighbours.index(partner)], stats)
                 post(partner, plane.payload_kind, tick, payload)
             stats.transmissions.append((offset, partner, moved))
         backlogs.append(plane.held)

@@ -20,16 +20,18 @@ Slopes = tuple[tuple[int, int], ...]  # (B[i,c] − B[j,c], c), the steepest fir
 
 def steepest(
     mine: Heights, own: Distances, theirs: Heights, other: Distances, slopes: Slopes
-) -> tuple[float, int]:
-    """Equation M5: the pressure that a link would serve, or 0, and its destination."""
+) -> float:
+    """Equation M5: the pressure that a link would serve, or 0."""
     best: float = 0
-    choice = -1
-    for destination, height in mine.items():
-        floor = theirs.get(destination) or other.get(destination)
-        if floor is not None:
-            pressure = height - floor
-            if pressure > best or (pressure == best and destination < choice):
-                best, choice = pressure, destination
+    for destination in mine:
+        if destination in theirs:
+            pressure = mine[destination] - theirs[destination]
+        elif destination in other:
+            pressure = mine[destination] - other[destination]
+        else:
+            continue
+        if pressure > best:
+            best = pressure
     if best:
         # A destination with no backlog wins the link, and wastes it, if its pressure is greater.
         for slope, destination in slopes:
@@ -38,8 +40,8 @@ def steepest(
             if destination not in mine and (
                 destination not in theirs or own[destination] - theirs[destination] > best
             ):
-                return 0, -1
-    return best, choice
+                return 0
+    return best
 
 
 class Backpressure(Plane):
@@ -51,50 +53,65 @@ class Backpressure(Plane):
         super().__init__(node)
         self.counts: dict[int, int] = {}
         self.weights: dict[int, float] = {}
-        self._heights: Heights = {}
-        self._choices: dict[int, int] = {}
-        self._slopes: dict[int, tuple[Slopes, Slopes]] = {}
+        self._heights: Heights = {}  # of this slot
+        self._moved = False  # they are out of date
+        self._states: BySender = {}  # the neighbours', of this slot
+        # For each neighbour in order: its id, its distances, and the slopes out and in.
+        self._around: list[tuple[int, Distances, Slopes, Slopes]] = []
         self.ages = node.settings.ageing != 1
         self.rewire(())
 
     def add(self, destination: int, count: int) -> None:
         self.counts[destination] = self.counts.get(destination, 0) + count
         self.weights[destination] = self.weights.get(destination, 0) + count
+        self._moved = True
 
     def state(self, tick: int, post: Post, stats: WindowStats) -> Heights:
-        own = self.node.distances
-        self._heights = {c: weight + own[c] for c, weight in self.weights.items() if c in own}
+        if self._moved:
+            own, self._moved = self.node.distances, False
+            self._heights = {c: weight + own[c] for c, weight in self.weights.items() if c in own}
         return self._heights
 
     def links(self, states: BySender, tick: int, post: Post) -> list[Link]:
         """Equation M6: the utility is rate × pressure."""
-        node, mine, own = self.node.id, self._heights, self.node.distances
+        node, mine, own, rates = (
+            self.node.id,
+            self._heights,
+            self.node.distances,
+            self.node.rate_row,
+        )
+        self._states = states
         links: list[Link] = []
-        for neighbour, rate in self.node.rates.items():
+        for place, (neighbour, other, outward, inward) in enumerate(self._around):
             theirs = states[neighbour].heights
-            if not rate or not (mine or theirs):
-                continue
-            other = self.node.neighbour_distances[neighbour]
-            outward, inward = self._slopes[neighbour]
-            if mine:
-                pressure, self._choices[neighbour] = steepest(mine, own, theirs, other, outward)
-                if pressure:
-                    links.append((-rate * pressure, node, neighbour))
-            if theirs:
-                pressure, _ = steepest(theirs, other, mine, own, inward)
-                if pressure:
-                    links.append((-rate * pressure, neighbour, node))
+            if mine and (pressure := steepest(mine, own, theirs, other, outward)) and rates[place]:
+                links.append((-rates[place] * pressure, node, neighbour))
+            if theirs and (pressure := steepest(theirs, other, mine, own, inward)) and rates[place]:
+                links.append((-rates[place] * pressure, neighbour, node))
         return links
+
+    def _choice(self, neighbour: int) -> int:
+        """The destination of a scheduled link: the lowest of those with the greatest pressure."""
+        theirs, other = self._states[neighbour].heights, self.node.neighbour_distances[neighbour]
+        best, choice = 0.0, -1
+        for destination, height in self._heights.items():
+            floor = theirs.get(destination) or other.get(destination)
+            if floor is not None:
+                pressure = height - floor
+                if pressure > best or (pressure == best and destination < choice):
+                    best, choice = pressure, destination
+        return choice
 
     def age(self) -> None:
         """Equation M7: waiting adds weight."""
         ageing = self.node.settings.ageing
         if ageing != 1:
             self.weights = {c: weight * ageing for c, weight in self.weights.items()}
+            self._moved = True
 
     def remove(self, destination: int, most: int) -> int:
         """Equation M8: take out what the scheduled link moves, and return how much that is."""
-        count = self.counts[destination]
+        count, self._moved = self.counts[destination], True
         left = max(count - most, 0)
         if not left:
             del self.counts[destination], self.weights[destination]
@@ -107,13 +124,12 @@ class Backpressure(Plane):
     def rewire(self, broken: Iterable[int]) -> None:
         own = self.node.distances
         compete = own if self.node.settings.commodity_choice == "all" else {}
-        self._slopes = {}
+        self._around, self._moved = [], True
         for neighbour, other in self.node.neighbour_distances.items():
             slopes = sorted((own[c] - other[c], c) for c in compete if c in other)
-            self._slopes[neighbour] = (
-                tuple((slope, c) for slope, c in reversed(slopes) if slope > 0),
-                tuple((-slope, c) for slope, c in slopes if slope < 0),
-            )
+            outward = tuple((slope, c) for slope, c in reversed(slopes) if slope > 0)
+            inward = tuple((-slope, c) for slope, c in slopes if slope < 0)
+            self._around.append((neighbour, other, outward, inward))
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         twin = shallow(self)
@@ -145,7 +161,7 @@ class CountPlane(Backpressure):
             self.crossed = {key: keep * count for key, count in self.crossed.items()}
 
     def send(self, neighbour: int, rate: int, stats: WindowStats) -> tuple[int, tuple[Any, ...]]:
-        destination = self._choices[neighbour]
+        destination = self._choice(neighbour)
         count = self.remove(destination, rate)
         self._cross((self.node.id, neighbour, destination), count)
         return count, (destination, count)
@@ -195,7 +211,7 @@ class CommodityPlane(Backpressure):
 
     def _load(self, neighbour: int, rate: int) -> list[tuple[int, int]]:
         """The destinations that the scheduled link serves, and the most that each may move."""
-        return [(self._choices[neighbour], rate)]
+        return [(self._choice(neighbour), rate)]
 
     def receive(self, neighbour: int, message: Message, now: int, stats: WindowStats) -> None:
         packets = [

@@ -49,20 +49,21 @@ class FifoPlane(Plane):
             self.held += count
 
     def state(self, tick: int, post: Post, stats: WindowStats) -> dict[int, float]:
-        woken = self._wake and self._parked.length > 0
-        self._wake = False
-        if woken:
+        woken = False
+        if self._wake:
+            woken, self._wake = self._parked.length > 0, False
             self.undecided[:0] = self._parked.take_all()
         if self.undecided:
             post(NOTE, ROUTES, tick, (woken, self._route(stats)))
         utilities = self._utilities = {}
-        rates = self.node.rates
-        for neighbour, queue in self.queues.items():
-            utility = self._utility(neighbour, queue.length, rates[neighbour])
-            if type(utility) is not int or not 0 <= utility < 1 << 53:
-                utility = checked_number(utility, "utility")
-            if utility and rates[neighbour]:
-                utilities[neighbour] = utility
+        if self.queues:
+            rates = self.node.rates
+            for neighbour, queue in self.queues.items():
+                utility = self._utility(neighbour, queue.length, rates[neighbour])
+                if type(utility) is not int or not 0 <= utility < 1 << 53:
+                    utility = checked_number(utility, "utility")
+                if utility and rates[neighbour]:
+                    utilities[neighbour] = utility
         return utilities
 
     def _route(self, stats: WindowStats) -> list[int]:
@@ -79,9 +80,9 @@ class FifoPlane(Plane):
                 if hop not in queues:
                     queues[hop] = Fifo()
                 onward = new_packet((flow, seq, destination, injected, crossed, routed + 1, trail))
-                queues[hop].extend((onward,))
+                queues[hop].append(onward)
             elif hop == NOBODY:
-                self._parked.extend((packet,))
+                self._parked.append(packet)
             else:
                 self.held -= 1
                 stats.drops.append((flow, seq, node.slot))
@@ -116,12 +117,12 @@ class FifoPlane(Plane):
     def links(self, states: BySender, tick: int, post: Post) -> list[Link]:
         node = self.node.id
         links: list[Link] = []
-        for neighbour, utility in self._utilities.items():
-            links.append((-utility, node, neighbour))
+        if self._utilities:
+            for neighbour, utility in self._utilities.items():
+                links.append((-utility, node, neighbour))
         for neighbour in self.node.neighbours:
-            theirs = states[neighbour].utilities
-            if node in theirs:
-                links.append((-theirs[node], neighbour, node))
+            if node in states[neighbour].utilities:
+                links.append((-states[neighbour].utilities[node], neighbour, node))
         return links
 
     def age(self) -> None:

@@ -93,8 +93,8 @@ class Router:
             while peer not in hellos:
                 yield peer
 
-        self.peers, node.neighbours = peers, window.neighbours
-        node.rates = {j: node.rates.get(j, 0) for j in window.neighbours}  # until the slot opens
+        rates = {j: node.rates.get(j, 0) for j in window.neighbours}  # until the slot opens
+        self.peers, node.neighbours, node.rates = peers, window.neighbours, rates
         node.neighbour_distances = {
             j: node.neighbour_distances[j] if j in kept else dict(hellos[j].distances)
             for j in window.neighbours

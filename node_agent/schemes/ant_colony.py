@@ -6,7 +6,7 @@ from typing import ClassVar
 from node_agent.mac.plane import Plane
 from node_agent.routing.forwarding import FifoPlane
 from node_agent.schemes.base import Scheme
-from node_agent.state.draws import fold, fraction
+from node_agent.state.draws import fold, fraction, packet_key
 from node_agent.state.node import Node
 from node_agent.state.pheromones import Pheromones
 from node_agent.state.queues import Packet
@@ -82,7 +82,7 @@ class AntColony(Scheme):
 
     def draw(self, packet: Packet) -> float:
         draw_key = self.node.settings.draw_key if packet.trail is None else self._ant_key
-        return fraction(self._key(packet, draw_key))
+        return fraction(packet_key(draw_key, packet.flow, packet.seq, packet.routed))
 
     def scheduled(self) -> None:
         """Equation M16: evaporation."""

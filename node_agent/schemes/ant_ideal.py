@@ -4,7 +4,7 @@ from node_agent.mac.plane import Plane
 from node_agent.routing.forwarding import FifoPlane
 from node_agent.rules.answers import Drop
 from node_agent.schemes.ant_colony import AntColony
-from node_agent.state.draws import fold, fraction
+from node_agent.state.draws import fold, fraction, packet_key
 from node_agent.state.queues import Packet
 from node_agent.traits import LineStyle
 from node_agent.wire.messages import Arrival
@@ -22,7 +22,7 @@ class AntIdeal(AntColony):
 
     def next_hop(self, packet: Packet) -> int | Drop | None:
         if packet.trail is not None and not self._learning:
-            key = self._key(packet, self._ant_key)
+            key = packet_key(self._ant_key, packet.flow, packet.seq, packet.routed)
             if fraction(fold(key, 1)) < EXPLORATION:
                 return self.node.neighbours[int(fraction(key) * len(self.node.neighbours))]
         return super().next_hop(packet)

@@ -12,9 +12,10 @@ from node_agent.routing.protocol import Hooks, ProtocolPlane
 from node_agent.rules.answers import Drop, checked_number
 from node_agent.rules.params import Params
 from node_agent.schemes.overrides import override_of
-from node_agent.state.draws import fold, fraction, pick
+from node_agent.state.draws import fold, fraction, packet_key, pick
 from node_agent.state.node import Node
 from node_agent.state.queues import Packet
+from node_agent.state.snapshots import keep_quick
 from node_agent.traits import Traits
 
 _STREAM_KEY = -2  # apart from the keys of flows, ants and probes
@@ -31,6 +32,7 @@ class Scheme(Traits):
     __drawn = 0
 
     def __init__(self, node: Node) -> None:
+        keep_quick(self)
         self.node = node
         self._totals: dict[int, list[float]] = {}
 
@@ -60,7 +62,9 @@ class Scheme(Traits):
 
     def draw(self, packet: Packet) -> float:
         """A number in [0, 1) that is the same for this packet at this hop in every run."""
-        return fraction(self._key(packet, self.node.settings.draw_key))
+        return fraction(
+            packet_key(self.node.settings.draw_key, packet.flow, packet.seq, packet.routed)
+        )
 
     def random(self) -> float:
         """The next number in [0, 1) of this node's own stream, which is the same in every run."""
@@ -116,10 +120,6 @@ class Scheme(Traits):
         """The slot's packets are routed, and its weights hold no longer."""
         self._totals = {}
 
-    @staticmethod
-    def _key(packet: Packet, draw_key: int) -> int:
-        return fold(fold(fold(draw_key, packet.flow), packet.seq), packet.routed)
-
     def _running_totals(self, destination: int) -> list[float]:
         weights = list(self.weights(destination))
         if len(weights) != len(self.node.neighbours):
@@ -127,4 +127,4 @@ class Scheme(Traits):
                 f"weights() returned {len(weights)} numbers for {len(self.node.neighbours)} "
                 "neighbours; return one for each of node.neighbours"
             )
-        return list(accumulate(checked_number(weight, "weights") for weight in weights))
+        return list(accumulate([checked_number(weight, "weights") for weight in weights]))

@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
+from functools import lru_cache
 
 _MASK = (1 << 64) - 1
 
@@ -14,6 +15,14 @@ def fold(key: int, value: int) -> int:
     return z ^ z >> 31
 
 
+_fold_flow = lru_cache(maxsize=4096)(fold)
+
+
+def packet_key(key: int, flow: int, seq: int, routed: int) -> int:
+    """The key of one choice of a packet's next hop."""
+    return fold(fold(_fold_flow(key, flow), seq), routed)
+
+
 def fraction(key: int) -> float:
     """Uniform in [0, 1)."""
     return (key >> 11) * 2.0**-53
@@ -23,5 +32,5 @@ def pick(running_totals: Sequence[float], draw: float) -> int:
     """An index with probability proportional to its weight, or uniformly if all are 0."""
     total = running_totals[-1]
     if total > 0:
-        return min(bisect_right(running_totals, draw * total), len(running_totals) - 1)
+        return bisect_right(running_totals, draw * total, 0, len(running_totals) - 1)
     return int(draw * len(running_totals))

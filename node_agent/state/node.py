@@ -1,6 +1,6 @@
 """All that a node knows of the network: its own links, and the distances that it has heard."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from node_agent.state.queues import Fifo, Packet
@@ -35,11 +35,26 @@ class Node:
         self.is_destination = False
         self.neighbours: tuple[int, ...] = ()  # in order of id
         self.lengths: dict[int, int] = {}  # δ, by neighbour
-        self.rates: dict[int, int] = {}  # packets in this slot, by neighbour
+        self.rate_row: Sequence[int] = ()  # `rates`, in the order of `neighbours`
         self.distances: dict[int, int] = {}  # B[i,c], by destination
         self.neighbour_distances: dict[int, dict[int, int]] = {}  # B[j,c]
+        self._rates: dict[int, int] = {}
+        self._rates_row = self.rate_row  # the row that `_rates` was made from
         self._backlogs: Mapping[int, int] = {}
         self._queues: Mapping[int, Fifo[Packet]] = {}
+
+    @property
+    def rates(self) -> dict[int, int]:
+        """Packets in this slot, by neighbour. An idle node never asks, so it is made on demand."""
+        if self._rates_row is not self.rate_row:
+            self._rates_row = self.rate_row
+            self._rates = dict(zip(self.neighbours, self.rate_row))  # noqa: B905  (twice as slow)
+        return self._rates
+
+    @rates.setter
+    def rates(self, rates: dict[int, int]) -> None:
+        self._rates = rates
+        self._rates_row = self.rate_row = [rates.get(j, 0) for j in self.neighbours]
 
     def backlog(self, destination: int) -> int:
         """The packets for a destination that this node holds, in whichever queue."""

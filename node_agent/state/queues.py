@@ -56,6 +56,12 @@ class Fifo(Generic[T]):
         self._items += items
         self.length = len(self._items) - self._head
 
+    def append(self, item: T) -> None:
+        if self._head + self.length != len(self._items) or self._head > self.length:
+            self.extend(())
+        self._items.append(item)
+        self.length += 1
+
     def first(self) -> T:
         return self._items[self._head]
 
