@@ -14,6 +14,7 @@ from node_agent.state.node import Node, Settings
 from node_agent.traits import Traits
 from node_agent.wire.codec import UNSEALED, Publication, Topics, crc_of, seal
 from node_agent.wire.messages import (
+    BID,
     BROADCAST,
     COORDINATOR,
     NOBODY,
@@ -97,7 +98,7 @@ class Agent:
         elif message.epoch == self._epoch and self._first <= tick <= self._last:
             if sender in self.peers:
                 in_time = self._mailbox.file(message)
-                if self.awaited is None or (in_time and self.awaited == sender):
+                if self.awaited is None or (self.awaited == sender and in_time and kind != BID):
                     self._ready[self.id] = self
                 if self._logging:
                     self.log.records.append(payload)

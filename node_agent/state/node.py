@@ -39,7 +39,7 @@ class Node:
         self.distances: dict[int, int] = {}  # B[i,c], by destination
         self.neighbour_distances: dict[int, dict[int, int]] = {}  # B[j,c]
         self._rates: dict[int, int] = {}
-        self._rates_row = self.rate_row  # the row that `_rates` was made from
+        self._rates_row: Sequence[int] = ()  # what `_rates` was made from
         self._backlogs: Mapping[int, int] = {}
         self._queues: Mapping[int, Fifo[Packet]] = {}
 

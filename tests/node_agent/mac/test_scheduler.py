@@ -98,6 +98,7 @@ def test_agents_reach_the_greedy_schedule_in_any_order_of_delivery(network, rand
         )
         mailboxes[node] = Mailbox(tick_at(0, DATA), ticks_from(tick_at(0, DATA), len(slots)))
         plane = GivenUtilities(node, slots, sent, received)
+        plane.node.neighbours = neighbours
         running[node] = run_slots(
             plane, tick_at(0, DATA), window, mailboxes[node], poster(node), WindowStats()
         )
