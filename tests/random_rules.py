@@ -33,7 +33,12 @@ WILD = (
     *("({} * {})", "({} / {})", "({} // {})", "({} % {})", "(float({}) ** {})", "({} ** 3)"),
     *("math.log({})", "math.log({}, {})", "math.exp({})", "math.sqrt({})", "math.ceil({})"),
     *("(int({}) << 7)", "(int({}) & ~int({}))", "divmod({}, {})[1]", "({} and {})", "int({})"),
-    *("STEPS[int({})]", "float(np.minimum({}, {}))", "({} <= {} < {})", "({} in (0, 1.0, 3))"),
+    *(
+        "STEPS[int({}) + it.rate % 2]",
+        "float(np.minimum({}, {}))",
+        "({} <= {} < {})",
+        "({} in (0, 1.0, 3))",
+    ),
     *("any(step > {} for step in STEPS)", "math.isinf({})", "min(({}, {}))", "math.erf({})"),
 )
 

@@ -1,5 +1,7 @@
 """A Numba model of the built-in schemes and of users' rules. It has no messages, and so no logs."""
 
+import threading
+
 from antbp.compiled import runs
 from antbp.compiled.calls import Calls
 from antbp.compiled.kernel import announce_compiling
@@ -14,6 +16,8 @@ from node_agent.rules.classes import Rules
 from node_agent.schemes import BUILT_IN
 from node_agent.schemes.loading import SchemeCode
 from node_agent.traits import Traits
+
+_spare = threading.local()  # the rules of this thread's last run
 
 
 def run(job: Job) -> None:
@@ -35,8 +39,13 @@ def run(job: Job) -> None:
 
 
 def simulate(world: World, code: SchemeCode) -> Measurements:
-    """A run that writes nothing."""
-    return runs.simulate(world, _calls_for(world.scenario, code.load()))
+    """A run that writes nothing. Translating rules takes a fifth of one, so it is done once."""
+    key = code, repr(world.scenario.routing.params)
+    calls = _spare.__dict__.pop("calls", None) if getattr(_spare, "key", None) == key else None
+    calls = calls or _calls_for(world.scenario, code.load())
+    measurements = runs.simulate(world, calls)
+    _spare.key, _spare.calls = key, calls  # only after a run with no fault
+    return measurements
 
 
 def compile_rules(chosen: Chosen) -> str | None:

@@ -43,13 +43,10 @@ def misspellings(scheme: type, sources: Mapping[str, str]) -> Iterator[str]:
     ours = {name for base in scheme.__mro__ if base not in theirs for name in dir(base)}
     text = "\n".join(sources.values())
     for base in theirs:
-        for name, member in vars(base).items():
+        for stored, member in vars(base).items():
+            name = re.sub(rf"^_{re.escape(base.__name__)}(?=__)", "", stored)  # as it was written
             is_method = inspect.isroutine(member)
-            if (
-                name in ours
-                or name.startswith("__")
-                or re.search(rf"[.'\"]{re.escape(name)}\b", text)
-            ):
+            if name in ours or (name.endswith("__") and not is_method) or _is_used(name, text):
                 continue
             if advice := _advice(scheme, kind, name, is_method):
                 shown = f"{name}() is never called" if is_method else f"{name} is never read"
@@ -58,13 +55,21 @@ def misspellings(scheme: type, sources: Mapping[str, str]) -> Iterator[str]:
         function = getattr(scheme, name)
         if function is not getattr(kind, name) and not override_of(scheme, kind, name):
             arguments = ", ".join(inspect.signature(getattr(kind, name)).parameters)
-            if callable(function) and not re.search(rf"\.{name}\b", text):
+            if callable(function) and not _is_used(name, text):
                 yield (
                     f"{scheme.__name__}.{name}() is never called, since it takes other arguments. "
                     f"Write it as {name}({arguments})."
                 )
-    if not isinstance(getattr(scheme, "defaults", None), Mapping) and ".defaults" not in text:
+    if not isinstance(getattr(scheme, "defaults", None), Mapping) and not _is_used(
+        "defaults", text
+    ):
         yield f'{scheme.__name__}.defaults is no dictionary. Write it as {{"penalty": 0.5}}.'
+
+
+def _is_used(name: str, source: str) -> bool:
+    """As an attribute or by `getattr`. To call the base class's own is no use of it."""
+    word = re.escape(name)
+    return bool(re.search(rf"""(?<!super\(\))\.{word}\b|["']{word}["']""", source))
 
 
 def _advice(scheme: type, kind: type, name: str, is_method: bool) -> str | None:

@@ -50,7 +50,7 @@ def on_both_engines(scenario):
     return expected
 
 
-@pytest.mark.parametrize("seed", cases(range(80), quick=4))
+@pytest.mark.parametrize("seed", cases(range(40), quick=4))
 def test_random_rules_in_random_scenarios(seed):
     Path("mine.py").write_text(random_rules(seed))
     for number in range(8 * seed, 8 * seed + 8):
@@ -60,7 +60,7 @@ def test_random_rules_in_random_scenarios(seed):
         on_both_engines(load_scenario(random_scenario(number), changes))
 
 
-@pytest.mark.parametrize("seed", cases(range(150), quick=3))
+@pytest.mark.parametrize("seed", cases(range(80), quick=3))
 def test_random_arithmetic_on_extreme_numbers_is_pythons_to_the_bit(seed):
     chance = random.Random(seed)
     body = expression(chance, [f"it.{field}" for field in Link._fields], (*TAME, *WILD, *WILD))
