@@ -23,6 +23,7 @@ STEPS: dict[Goal, float] = {"goodput": 3.5e6, "scale": 1.5e6}  # scale also gets
 SECONDS = 7.0
 MOST_LINKS = 50_000
 MOST_SEARCHED = 2_000_000  # links × the nodes that paths are searched from
+SLOW_WALK = 1000  # links, beyond which a trial of the bound costs less than a walk
 WIDEST_GAP = 0.05  # between a bound and the best plan, beyond which the bound says too little
 
 
@@ -52,8 +53,8 @@ class RunBound(NamedTuple):
 def bound_at(world: World, slot: int = 0, seconds: float = SECONDS) -> Bound:
     """For the streaming flows, were the network of this slot to last. Raises TooLarge."""
     scenario, start = world.scenario, time.monotonic()
-    if world.walk:  # which takes long on a large network
-        _check_size(scenario, [(world.initial, 1)], _streams(world.initial, slot))
+    if world.walk and any(move <= slot for move in world.walk.slots):
+        _refuse_before_walking(world, slot, seconds)
     state = state_at(world, slot)
     # A long way to the slot must not leave an easy bound with no time at all.
     budget = Budget(STEPS["goodput"], max(seconds - (time.monotonic() - start), seconds / 3))
@@ -158,6 +159,14 @@ class _Solving:
         if self._budget.seconds:
             return TooLarge(self._refusal)
         return TooSlow(f"{self._refusal} It ran out of time, so a less busy machine may solve it.")
+
+
+def _refuse_before_walking(world: World, slot: int, seconds: float) -> None:
+    """A large network's walk may take minutes, and its bound is about as large before it."""
+    flows = _streams(world.initial, slot)
+    if flows and len(world.initial.links) > SLOW_WALK:
+        budget = Budget(STEPS["goodput"], seconds)
+        _Solving(world.scenario, [(world.initial, 1)], flows, budget).goodput()
 
 
 def _streams(state: NetworkState, slot: int) -> dict[int, Flow]:

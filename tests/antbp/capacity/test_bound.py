@@ -128,6 +128,19 @@ def test_bad_input_is_refused():
     assert "too large to solve" in message and "Lower topology.nodes" in message
 
 
+def test_a_large_network_is_refused_before_its_nodes_walk(monkeypatch):
+    world = world_of("mobility", {"topology.nodes": 400})
+    monkeypatch.setitem(bounding.STEPS, "goodput", 0)
+    monkeypatch.setattr(bounding, "state_at", lambda *_: pytest.fail("it walked"))
+    with pytest.raises(TooLarge):
+        bound_at(world, 1000)
+
+
+def test_a_users_scheme_is_never_loaded():
+    Path("mine.py").write_text("raise SystemExit('loaded')")
+    assert "goodput" in printed(line(3, routing={"scheme": "mine.py:Mine"}))
+
+
 def test_a_search_that_is_cut_short_stays_true_and_says_so(monkeypatch):
     world = world_of("small", {**OVERLOAD, "topology.nodes": 30, "topology.interference_range": 1})
     whole, cut = bound_of_run(world), []
