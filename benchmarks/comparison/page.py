@@ -33,7 +33,6 @@ class _Page:
             "Latency at light load": self._light_load(),
             "Bursts": self._bursts(),
             "Goodput against the bound": self._goodput(),
-            f"`{verdicts.PLUS}`": verdicts.own_scheme(self._results),
             "Moves": self._moves(),
             "Messages": self._messages(),
         }.items():
@@ -82,10 +81,10 @@ class _Page:
             ),
         )
         yield paragraph(
-            f"""In `{verdicts.SHARED}`, several destinations share a link in one slot. The idea is
+            """In `sp-bp-shared`, several destinations share a link in one slot. The idea is
             from Zhao and others ([arXiv:2512.09902](https://arxiv.org/abs/2512.09902), "MaxU"),
             whose rule may differ from this one. [`ant-bp-plus`](ant-bp-plus.md) and
-            `{verdicts.PLUS}` are this project's own."""
+            [`sp-bp-plus`](ant-bp-plus.md#sp-bp-plus) are this project's own."""
         )
 
     def _light_load(self) -> Iterator[str]:

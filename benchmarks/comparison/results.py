@@ -1,7 +1,6 @@
 """Each run's figures, and what they say about a scheme or a pair of schemes."""
 
 from collections import defaultdict
-from statistics import fmean
 
 from antbp.sweeps.estimates import Estimate, Sample, estimate, paired
 from antbp.sweeps.grid import Instance, Metrics
@@ -31,15 +30,6 @@ class Results:
 
     def mean(self, measure: Measure, scheme: str) -> Estimate | None:
         return estimate(self.sample(measure, scheme).values())
-
-    def ratio(self, measure: Measure, scheme: str, base: str) -> Estimate | None:
-        """Of the means over the instances that both have, with the error of a paired ratio."""
-        ours, theirs = self.sample(measure, scheme), self.sample(measure, base)
-        both = [instance for instance in ours if instance in theirs]
-        if not both or not (scale := fmean(theirs[key] for key in both)):
-            return None
-        ratio = fmean(ours[key] for key in both) / scale
-        return estimate([ratio + (ours[key] - ratio * theirs[key]) / scale for key in both])
 
     def beats(self, measure: Measure, scheme: str, other: str) -> bool:
         """A scheme cannot win on latency by leaving its slow packets undelivered."""

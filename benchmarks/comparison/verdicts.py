@@ -2,17 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 
-from benchmarks.comparison import cases, measures
+from benchmarks.comparison import measures
 from benchmarks.comparison.markdown import named, paragraph, series, shown, table
 from benchmarks.comparison.measures import Measure
 from benchmarks.comparison.results import BY_QUEUES, SCHEMES, SUBJECT, Results
 
-PLUS, SHARED = "sp-bp-plus", "sp-bp-shared"
-_HEAVY = cases.STREAMS[8]
 _RIVALS = {
     "shortest-path": "the simplest scheme",
     "sp-bp": "the paper's rival",
-    SHARED: "SP-BP with shared links",
+    "sp-bp-shared": "SP-BP with shared links",
     "ant-bp-plus": "Ant-BP with this project's additions",
 }
 _TRAFFIC = {
@@ -77,31 +75,3 @@ def greatest_share(results: Results, shares: Sequence[Measure]) -> str:
     ]
     value, scheme, case = max(runs)
     return f"{value:.3f}, by `{scheme}` at {case}"
-
-
-def own_scheme(results: Results) -> Iterator[str]:
-    reached = shown(results.mean(measures.share(_HEAVY), PLUS), 3)
-    gain = shown(results.ratio(measures.goodput(_HEAVY), PLUS, SHARED), 3)
-    yield paragraph(
-        f"""At streaming {_HEAVY.title}, on `{_HEAVY.preset}` with no bursty flows, the goodput of
-        `{PLUS}` is {gain} times that of `{SHARED}`, and {reached} of the bound. This is how its
-        latency compares at light load. A ratio is that of the means, with its paired interval."""
-    )
-    light = [
-        measures.latency(case, kind)
-        for case in (cases.DEFAULT, cases.PUBLISHED)
-        for kind in ("streaming", "bursty")
-    ]
-    yield table(
-        [f"`{PLUS}` ÷ `{SHARED}`", "latency", "delivery ratio"],
-        (
-            [
-                f"{measure.case.title}, {measure.metric.partition('.')[0]} flows",
-                *(
-                    shown(results.ratio(m, PLUS, SHARED), 3)
-                    for m in measures.with_delivery([measure])
-                ),
-            ]
-            for measure in light
-        ),
-    )

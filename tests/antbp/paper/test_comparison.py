@@ -61,13 +61,11 @@ def test_the_page_follows_the_results(monkeypatch):
     values |= {(measure, "aco"): [9, 19] for measure in LATENCIES}
     values |= {(measure, "aco"): [11, 21] for measure in measures.GOODPUT}
     values[LATENCY, "sp-bp"] = [11, 21]
-    values[measures.GOODPUT[3], "sp-bp-plus"] = [12, 24]
     values[SHARES[1], "edr"] = [0.5, 0.875]
     write_page(Path(), results_of(values), cases.FULL)
     page = " ".join(Path("comparison.md").read_text().split())
     assert "It loses every one to `aco`." in page
     assert "never beats Ant-BP. Ant-BP beats it in latency at light load (`default`)." in page
-    assert "is 1.200 ± 0.000 times that of `sp-bp-shared`, and 0.500 ± 0.000 of the bound" in page
     assert "any single run reached is 0.875, by `edr` at load 3" in page
     needy = re.search(r"their queues (.*?) \*\*need a queue per destination", page)[1]
     per_destination = {name for name, it in BUILT_IN.items() if it.queue_per == "destination"}
