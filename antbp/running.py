@@ -26,7 +26,7 @@ from coordinator.scenario.schema import Scenario
 from coordinator.world.world import World
 from node_agent.errors import RAN_OUT, BrokerError
 
-Engine = Callable[[Job], None]
+Engine = Callable[[Job], object]
 
 
 @dataclass(frozen=True)

@@ -13,17 +13,22 @@ from coordinator.results.measurements import Measurements
 from coordinator.world.world import World
 from node_agent.runtime.host import Host
 from node_agent.schemes.loading import SchemeCode
+from node_agent.traits import Traits
 from node_agent.transport.awake import AwakeClock
 from node_agent.wire.codec import Loopback
 
 _YOUNG_OBJECTS = 100_000  # that may pile up before Python looks for cycles among them
 
 
-def run(job: Job) -> None:
+def run(job: Job) -> type[Traits]:
+    """Returns the scheme's class as the agents have left it. They load their own copy."""
     assert job.world
     controller = job.controller()
-    _exchange(job.run, controller, job.world, lambda: job.begin(controller), job.serve_requests)
+    host = _exchange(
+        job.run, controller, job.world, lambda: job.begin(controller), job.serve_requests
+    )
     job.finish(controller)
+    return next((agent.scheme for agent in host.agents.values()), job.scheme)
 
 
 def simulate(world: World, code: SchemeCode) -> Measurements:
@@ -42,7 +47,7 @@ def _exchange(
     world: World,
     begin: Callable[[], None],
     serve_requests: Callable[[Controller], object] = lambda controller: None,
-) -> None:
+) -> Host:
     host = Host(run_id, "memory", len(world.names.ids), place="this process", accept_code=True)
     host.connected()
     for topic, payload in host.poll(0):
@@ -66,6 +71,7 @@ def _exchange(
                 controller.end(RunError(deadlock))
             else:
                 time.sleep(min(max(controller.due - now, 0), 0.05))
+    return host
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """Finds a scenario's scheme, and packs a user's own so that agents elsewhere can run it."""
 
+import inspect
 from collections.abc import Container
 from dataclasses import replace
 from importlib.metadata import entry_points
@@ -15,9 +16,10 @@ from coordinator.scenario.schema import Scenario
 from coordinator.scenario.text import is_utf8, read_text
 from coordinator.world.checks import SCHEME_GROUP, check_keys
 from node_agent.errors import SchemeError
-from node_agent.rules.classes import Rules
+from node_agent.rules.classes import METHODS, Rules, overridden
 from node_agent.schemes import BUILT_IN
 from node_agent.schemes.loading import SchemeCode
+from node_agent.schemes.overrides import override_of
 from node_agent.traits import Traits, declared_by
 
 _KEY = ("routing", "scheme")
@@ -56,9 +58,29 @@ def load(scenario: Scenario) -> tuple[SchemeCode, type[Traits]]:
         if not is_utf8(name):
             raise scenario.origin.error(_KEY, f"the name {name!r} is not UTF-8. Rename the file.")
     try:
-        return code, code.load()
+        scheme = code.load()
+        if issubclass(scheme, Rules):
+            _check_arguments(scheme)
     except SchemeError as error:
         raise scenario.origin.error(_KEY, str(error)) from None
+    return code, scheme
+
+
+def _check_arguments(rules: type[Rules]) -> None:
+    for name, view in overridden(rules).items():
+        kind = next(kind for kind in METHODS if issubclass(rules, kind))
+        if not override_of(rules, kind, name):
+            raise SchemeError(
+                f"{rules.__name__}.{name} must be a method with one argument, which has the "
+                f"fields {', '.join(view.__annotations__)}."
+            )
+    try:
+        inspect.signature(rules.__init__).bind(None)
+    except TypeError:
+        raise SchemeError(
+            f"{rules.__name__}.__init__ must take only self, since rules see no node. "
+            "Declare parameters in defaults, or write an antbp.Scheme."
+        ) from None
 
 
 def require_compilable_kind(chosen: Chosen) -> None:

@@ -79,8 +79,7 @@ def run_trials(scenario: Scenario, progress: Progress) -> Iterator[Trial]:
 
         def watched(job: Job) -> None:
             before = shared_state(job.scheme, job.code.sources)
-            memory.run(job)
-            after = shared_state(job.scheme, job.code.sources)
+            after = shared_state(memory.run(job), job.code.sources)
             first.changed = sorted(name for name in after if before.get(name) != after[name])
 
         in_memory = Options("memory", logs="none")

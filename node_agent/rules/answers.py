@@ -33,6 +33,8 @@ def checked_number(value: object, method: str, asked: object = None) -> float:
     least, wanted = LEAST[method]
     if type(value) is float and least <= value < inf:  # without the slow test for Real
         return value
+    if getattr(value, "shape", None) == ():  # NumPy's true and false are not Real
+        value = value.item()  # type: ignore[attr-defined]
     if isinstance(value, Real) and least <= value <= float_info.max:  # type: ignore[operator]
         return float(value)
     shown = f"{value!r:.200}" + ("" if asked is None else f" for {asked}")

@@ -81,7 +81,7 @@ class Expressions:
         self.refuse(
             node,
             f"{_shown(node)} is {thing!r:.40}, and only numbers below 2**53, and lists of up to "
-            f"{_MOST_ITEMS} of them, can enter into a compiled sum",
+            f"{_MOST_ITEMS} of them, can be mixed with a rule's argument",
         )
 
     def bind(self, target: ast.expr) -> ast.expr:
@@ -135,7 +135,9 @@ class Expressions:
         if isinstance(owner, Known):
             return self._evaluate(node, lambda: getattr(owner.value, node.attr))
         if node.attr not in _FIELDS:
-            self.refuse(node, f"{node.attr} is no field of a rule's argument")
+            self.refuse(
+                node, f"{node.attr} is no field of a rule's argument, nor of anything fixed"
+            )
         return ast.Attribute(owner, node.attr, ast.Load())
 
     def _subscript(self, node: ast.Subscript) -> Value:
@@ -146,6 +148,14 @@ class Expressions:
         if not (isinstance(index, Known) and index.literal):
             tuple_ = self._program.call(uniform, tuple_)
         return ast.Subscript(tuple_, self.lower(index, node.slice), ast.Load())
+
+    def _slice(self, node: ast.Slice) -> Value:
+        ends = [
+            self.value(end) if end else Known(None) for end in (node.lower, node.upper, node.step)
+        ]
+        if not all(isinstance(end, Known) for end in ends):
+            self.refuse(node, "a slice's ends must be fixed")
+        return Known(slice(*(end.value for end in ends if isinstance(end, Known))))
 
     def _tuple(self, node: ast.Tuple | ast.List | ast.Set) -> Value:
         items = [self.value(item) for item in node.elts]
@@ -242,8 +252,7 @@ class Expressions:
             function = function.__wrapped__
         if _is_pure(function) and not named and all(isinstance(part, Known) for part in given):
             values = [part.value for part in given if isinstance(part, Known)]
-            result = self._evaluate(node, lambda: function(*values))
-            return Known(tuple(result.value)) if function in (zip, enumerate) else result
+            return self._evaluate(node, lambda: function(*values))
         if isinstance(function, FunctionType):
             return self._callee(function, given, named, node)
         arguments = [self.lower(part, node) for part in given]
@@ -270,7 +279,7 @@ def _twin_of(function: object, arguments: int) -> Any:
 def _is_pure(function: Any) -> bool:
     owner = getattr(function, "__self__", None)
     looks_up = isinstance(owner, Mapping | str) and function.__name__ in ("get", "lower", "upper")
-    listed = any(function is pure for pure in _PURE)
+    listed = any(function is pure for pure in _PURE if pure not in (zip, enumerate))  # iterators
     return listed or looks_up or owner is math or isinstance(function, np.ufunc)
 
 

@@ -118,6 +118,8 @@ class _Function:
         match node:
             case ast.Pass() | ast.AnnAssign(value=None) | ast.Expr(ast.Constant()):
                 return []
+            case ast.Import() | ast.ImportFrom(level=0) if self._import(node):
+                return []
             case ast.Expr(value):
                 result = expressions.value(value)
                 return [] if isinstance(result, Known) else [ast.Expr(result)]
@@ -154,6 +156,19 @@ class _Function:
                 return [ast.For(target, items, body, self._branch(orelse)[0])]
         kind = type(node).__name__.lower()
         expressions.refuse(node, _STATEMENTS.get(type(node), f"compiled rules have no `{kind}`"))
+
+    def _import(self, node: ast.Import | ast.ImportFrom) -> bool:
+        """Of a module that is loaded already, to names that get no other value."""
+        for alias in node.names:
+            name, found = alias.asname or alias.name, sys.modules.get(alias.name)
+            if isinstance(node, ast.ImportFrom):
+                found = getattr(sys.modules.get(str(node.module)), alias.name, None)
+            if found is None or self._stores[name]:
+                return False
+            self._stores[name] += 1
+            self._expressions.known[name] = Known(found)
+            self._expressions.assigned.add(name)
+        return True
 
     def _assign(self, targets: list[ast.expr], source: ast.expr) -> list[ast.stmt]:
         expressions = self._expressions

@@ -168,6 +168,19 @@ def test_a_misspelt_override_is_warned_of_and_a_helper_is_not(kind, body, words)
     assert [words in warning for warning in warnings] == [True] * bool(words)
 
 
+@pytest.mark.parametrize(
+    ("body", "words"),
+    [
+        ("def weight(self): pass", "Mine.weight must be a method with one argument"),
+        ("utility = 3", "Mine.utility must be a method"),
+        ("def __init__(self, node): pass", "must take only self"),
+    ],
+)
+def test_rules_with_the_wrong_arguments_are_refused(body, words):
+    with pytest.raises(antbp.InputError, match=words):
+        in_memory(overrides=mine(body, "ForwardingRules"))
+
+
 def test_the_warning_is_shown_and_stored():
     mine("def nexthop(self, packet): pass")
     done = cli("run", "small", "--set=routing.scheme=mine:Mine", "--engine=memory", "--out=run")
