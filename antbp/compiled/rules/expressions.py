@@ -55,7 +55,7 @@ class Expressions:
     def value(self, node: ast.expr) -> Value:
         translate = getattr(self, f"_{type(node).__name__.lower()}", None)
         if translate is None:
-            self.refuse(node, f"{_shown(node)} is not arithmetic")
+            self.refuse(node, f"compiled rules have no expression like {_shown(node)}")
         result: Value = translate(node)
         return result if isinstance(result, Known) else ast.copy_location(result, node)
 
@@ -219,11 +219,6 @@ class Expressions:
         if isinstance(test, Known):
             return self.value(node.body if self.truth(test, node.test) else node.orelse)
         return ast.IfExp(test, self.compiled(node.body), self.compiled(node.orelse))
-
-    def _namedexpr(self, node: ast.NamedExpr) -> Value:
-        value = self.compiled(node.value)
-        self.bind(node.target)
-        return ast.NamedExpr(ast.Name(node.target.id, ast.Store()), value)
 
     def _listcomp(self, node: ast.ListComp | ast.GeneratorExp) -> Value:
         inner = copy(self)
