@@ -184,7 +184,7 @@ class _Auditor:
         stop = min(slot_of(span.last) + 1, self._logs.summary.get("slots_done", 0))
         slots = range(slot_of(span.first), stop)
         listed = Counter(tuple(row) for slot in slots for row in self._listed.pop(slot, ()))
-        dropped = Counter(
+        dropped = Counter[tuple[int, ...]](
             (flow, seq, slot, node)
             for node, drops in self._data.dropped.items()
             for flow, seq, slot in drops
