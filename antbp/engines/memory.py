@@ -65,7 +65,7 @@ def _exchange(
                 controller.deliver(topic, payload)
             for topic, payload in host.loop_back(from_host, decoder):
                 controller.deliver(topic, payload)
-            if from_controller or from_host or host.due == 0 or controller.finished:
+            if from_controller or from_host or controller.finished:
                 continue
             if not controller.ending and (deadlock := host.deadlock()):
                 controller.end(RunError(deadlock))

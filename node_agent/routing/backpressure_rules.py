@@ -1,6 +1,7 @@
 """Backpressure on real packets whose backlogs and pressures come from `BackpressureRules`."""
 
 from collections.abc import Iterable, Mapping
+from math import inf
 from typing import Any, Self
 
 from node_agent.errors import SchemeError
@@ -54,19 +55,22 @@ class RuledCommodityPlane(CommodityPlane):
         node, mine, own = self.node, self._backlogs, self.node.distances
         links: list[Link] = []
         offers, self._loads = {}, {}
-        for neighbour, rate in node.rates.items():
-            state = states[neighbour]
+        for place, neighbour in enumerate(node.neighbours):
+            state, rate = states[neighbour], node.rate_row[place]
             if not rate or not (mine or state.backlogs):
                 continue
             theirs, other = state.backlogs, node.neighbour_distances[neighbour]
-            link = node.lengths[neighbour], rate
-            utility, load = self._weigh(mine, self.counts, own, theirs, other, *link)
-            if utility:
-                links.append((-utility, node.id, neighbour))
-                offers[neighbour], self._loads[neighbour] = (utility, load), load
-            utility, _ = self._weigh(theirs, state.counts or theirs, other, mine, own, *link)
-            if utility:
-                links.append((-utility, neighbour, node.id))
+            length = node.lengths[neighbour]
+            if mine:
+                utility, load = self._weigh(mine, self.counts, own, theirs, other, length, rate)
+                if utility:
+                    links.append((-utility, node.id, neighbour))
+                    offers[neighbour], self._loads[neighbour] = (utility, load), load
+            if theirs:
+                counts = state.counts or theirs
+                utility, _ = self._weigh(theirs, counts, other, mine, own, length, rate)
+                if utility:
+                    links.append((-utility, neighbour, node.id))
         if offers and self._rules.pressure_by is None:
             post(NOTE, OFFERS, tick, (offers,))
         return links
@@ -88,7 +92,9 @@ class RuledCommodityPlane(CommodityPlane):
                 theirs, there = float(their_backlogs.get(c, 0)), float(their_distances[c])
                 fields = float(backlog), theirs, float(distances[c]), there, length, rate
                 link = _new(views.Link, fields)
-                pressure = checked_number(pressure_of(link), "pressure", link)
+                pressure = pressure_of(link)
+                if type(pressure) is not float or not pressure < inf:
+                    pressure = checked_number(pressure, "pressure", link)
                 if pressure > 0:
                     ranked.append((-pressure, c, link))
         if not ranked:

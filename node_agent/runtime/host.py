@@ -1,7 +1,10 @@
 """The agents of one process, behind one connection: registration, heartbeats and topics."""
 
 from collections.abc import Callable
+from itertools import compress
+from operator import not_
 from pathlib import Path
+from typing import Any
 
 from node_agent.errors import LogError, fault_in_words, place_of_fault
 from node_agent.runtime.agent import Agent
@@ -83,17 +86,17 @@ class Host(Endpoint):
                     self._follow(agent)
 
     def loop_back(self, publications: list[Publication], decoder: Loopback) -> list[Publication]:
-        """Be the broker for what this host has just published, and return the coordinator's."""
-        listeners, coordinator = self._listeners, self._topics.coordinator
-        heard = [item for item in publications if item[0] in listeners]
-        if heard and not self._direct:
-            topics, payloads = zip(*heard, strict=True)
-            self._progress += len(heard)
-            hearers = map(listeners.__getitem__, topics)
-            Agent.hand_out(zip(hearers, decoder.decode(payloads), payloads, strict=True))
-        if len(heard) == len(publications):
+        """Be the broker for what this host has just published, and return what none here hears."""
+        if not publications:
             return []
-        return [item for item in publications if item[0] == coordinator]
+        topics, payloads = zip(*publications, strict=True)
+        hearers: list[Any] = list(map(self._listeners.get, topics))
+        if not all(hearers):  # such as a report
+            self.loop_back(list(compress(publications, hearers)), decoder)
+            return list(compress(publications, map(not_, hearers)))
+        self._progress += len(payloads)
+        Agent.hand_out(zip(hearers, decoder.decode(payloads), payloads, strict=True))
+        return []
 
     def act(self, now: float) -> None:
         ready, posted = list(self._ready.values()), self._posted

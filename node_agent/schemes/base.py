@@ -1,7 +1,7 @@
 """What a scheme decides: how to learn, where a packet goes and what a link is worth."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import accumulate
 from typing import Any, ClassVar
 
@@ -19,6 +19,11 @@ from node_agent.state.snapshots import keep_quick
 from node_agent.traits import Traits
 
 _STREAM_KEY = -2  # apart from the keys of flows, ants and probes
+
+
+@lru_cache(maxsize=4096)
+def _stream_key(draw_key: int, node: int) -> int:
+    return fold(fold(fold(draw_key, _STREAM_KEY), -1), node)
 
 
 class Scheme(Traits):
@@ -69,7 +74,7 @@ class Scheme(Traits):
     def random(self) -> float:
         """The next number in [0, 1) of this node's own stream, which is the same in every run."""
         self.__drawn += 1
-        stream = fold(fold(fold(self.node.settings.draw_key, _STREAM_KEY), -1), self.node.id)
+        stream = _stream_key(self.node.settings.draw_key, self.node.id)
         return fraction(fold(stream, self.__drawn))
 
     def announce(self) -> object:
