@@ -1,5 +1,6 @@
 """What a user's scheme announces, as bytes: msgpack, in which a tuple stays a tuple."""
 
+from functools import partial
 from typing import Any
 
 import msgpack
@@ -7,6 +8,8 @@ import msgpack
 from node_agent.errors import SchemeError
 
 MOST_BYTES = 65_536  # about an IP datagram
+_DEEPEST = 64  # tuples within tuples. msgpack takes much of the C stack for each
+_TOO_DEEP = f"its tuples are nested more than {_DEEPEST} deep"
 _TUPLE = ord("t")  # the type of the msgpack extension that holds one, as an array
 _PLAIN: tuple[Any, ...] = (int, float, str, bytes, list, dict)
 
@@ -28,18 +31,20 @@ def pack_announcement(message: object) -> bytes:
     )
 
 
-def unpack_announcement(packed: bytes) -> Any:
-    return msgpack.unpackb(packed, strict_map_key=False, ext_hook=_extension)
+def unpack_announcement(packed: bytes, depth: int = 0) -> Any:
+    return msgpack.unpackb(packed, strict_map_key=False, ext_hook=partial(_extension, depth))
 
 
-def _pack(value: object) -> bytes:
-    packed: bytes = msgpack.packb(value, strict_types=True, default=_as_plain)
+def _pack(value: object, depth: int = 0) -> bytes:
+    packed: bytes = msgpack.packb(value, strict_types=True, default=partial(_as_plain, depth))
     return packed
 
 
-def _as_plain(value: Any) -> object:
+def _as_plain(depth: int, value: Any) -> object:
     if isinstance(value, tuple):
-        return msgpack.ExtType(_TUPLE, _pack(list(value)))
+        if depth == _DEEPEST:
+            raise ValueError(_TOO_DEEP)
+        return msgpack.ExtType(_TUPLE, _pack(list(value), depth + 1))
     if type(value) is int:
         raise OverflowError("a whole number has more than 64 bits")
     if isinstance(value, str):  # an enumeration's own `__str__` would give its name
@@ -50,5 +55,9 @@ def _as_plain(value: Any) -> object:
     raise TypeError(f"it holds {value!r:.60}, of the type {type(value).__name__}")
 
 
-def _extension(code: int, content: bytes) -> object:
-    return tuple(unpack_announcement(content)) if code == _TUPLE else msgpack.ExtType(code, content)
+def _extension(depth: int, code: int, content: bytes) -> object:
+    if code != _TUPLE:
+        return msgpack.ExtType(code, content)
+    if depth == _DEEPEST:
+        raise ValueError(_TOO_DEEP)
+    return tuple(unpack_announcement(content, depth + 1))

@@ -75,13 +75,14 @@ def test_a_remembered_learning_phase_is_used_only_where_it_is_the_same():
 
 @pytest.mark.parametrize("parent", BUILT_IN)
 def test_a_scheme_is_known_by_its_traits_and_not_by_its_name(parent, monkeypatch):
-    traits = {"updates": not BUILT_IN[parent].updates}
+    traits = {name: getattr(BUILT_IN[parent], name) for name in ("forwards_by", "pressure_by")}
+    traits["updates"] = not BUILT_IN[parent].updates
     if BUILT_IN[parent].virtual_flows:
         traits["virtual_flows"] = "mirror"
     monkeypatch.setitem(BUILT_IN, "variant", type("Variant", (BUILT_IN[parent],), traits))
     overrides = {"slots": 60, "routing.virtual_steps": 30, "routing.scheme": "variant"}
     overrides |= {"routing.update_every": 20, "mobility.nodes": 6, "mobility.at": [10, 30]}
-    overrides["mobility.steps"] = 50
+    overrides |= {"mobility.steps": 50, "routing.parts": ["pacing"]}  # repair needs no updates
     result = in_memory(overrides=overrides)
     assert antbp.run("small", overrides=overrides, engine="compiled").digest == result.digest
     assert in_memory(overrides={**overrides, "routing.scheme": parent}).digest != result.digest

@@ -94,6 +94,7 @@ def test_dropped_packets_are_lost():
     [
         ("mqtt", "{1, 2}", "cannot be packed: it holds {1, 2}"),
         ("memory", "[self]", "cannot be packed"),
+        ("memory", "eval('(' * 99 + ',)'.join(['1'] + [''] * 99))", "nested more than 64 deep"),
         ("memory", "2**64", "cannot be packed"),
         ("memory", "bytes(10**6)", "too large"),
     ],
