@@ -83,6 +83,9 @@ def test_a_scheme_is_known_by_its_traits_and_not_by_its_name(parent, monkeypatch
     overrides = {"slots": 60, "routing.virtual_steps": 30, "routing.scheme": "variant"}
     overrides |= {"routing.update_every": 20, "mobility.nodes": 6, "mobility.at": [10, 30]}
     overrides |= {"mobility.steps": 50, "routing.parts": ["pacing"]}  # repair needs no updates
+    overrides["events"] = [
+        {"slot": 5, "action": "add-flow", "source": 0, "destination": 1, "rate": 1}
+    ]
     result = in_memory(overrides=overrides)
     assert antbp.run("small", overrides=overrides, engine="compiled").digest == result.digest
     assert in_memory(overrides={**overrides, "routing.scheme": parent}).digest != result.digest
