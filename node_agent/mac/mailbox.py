@@ -1,11 +1,12 @@
 """Holds the messages of peers until the round that they belong to."""
 
 from collections import defaultdict
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator
 from typing import Any, TypeVar
 
 from node_agent.wire import messages
 from node_agent.wire.messages import BID, DONE, GRANT, HELLO, Message
+from node_agent.wire.ticks import ticks_from
 
 T = TypeVar("T")
 # It yields whenever it needs another message: the peer that must send it, or None if any may.
@@ -35,26 +36,28 @@ def link_of(bid: Message) -> Link:
 class Mailbox:
     """One window's mail. Filing is idempotent, so repeats and reordering change nothing."""
 
-    def __init__(self, first: int, ticks: Iterable[int]) -> None:
+    def __init__(self, first: int, last: int) -> None:
         self.tick = first  # the round that the node is in
         self.hellos: BySender = {}  # of the first round
         self.dones: BySender = {}  # of the last
-        self.states: dict[int, BySender] = {tick: {} for tick in ticks}  # less past rounds
+        self.states: dict[int, BySender] = {first: {}}  # by round, less the past ones
+        # From each peer that has finished this round: its state for the next, or its `done`.
+        self.outcomes: BySender = {}
         self.bids: defaultdict[int, BySender] = defaultdict(dict)
         # These answer the node's own state, so they are never of a later round than its own.
         self.grants: BySender = {}
         self.payloads: BySender = {}
-        self._counted = 0
+        self._last, self._stride, self._counted = last, ticks_from(first, 1).step, 0
 
     @property
     def received(self) -> int:
         return self._counted + sum(map(len, self.states.values()))
 
     def file(self, message: Message) -> bool:
-        """False if the message is too late to matter."""
+        """Take a message of this window. False if it is too late to matter."""
         kind, tick, sender = message.kind, message.tick, message.sender
-        if kind in STATES and tick in self.states:
-            self.states[tick][sender] = message
+        if kind in STATES and tick >= self.tick:
+            self.states.setdefault(tick, {})[sender] = message
             return True
         self._counted += 1
         if tick < self.tick:
@@ -80,4 +83,8 @@ class Mailbox:
             if self.bids:
                 self.bids.pop(self.tick, None)
             self.tick, self.grants, self.payloads = tick, {}, {}
+        if tick == self._last:
+            self.outcomes = self.dones
+        else:
+            self.outcomes = self.states.setdefault(tick + self._stride, {})
         return self.states[tick]

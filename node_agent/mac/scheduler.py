@@ -10,7 +10,7 @@ So a link is taken just when every better link in conflict with it is out: the g
 
 from enum import Enum, auto
 
-from node_agent.mac.mailbox import BySender, Link, Mailbox, Post, Waiting, link_of
+from node_agent.mac.mailbox import Link, Mailbox, Post, Waiting, link_of
 from node_agent.wire.messages import BID, BROADCAST, GRANT, NOBODY
 
 
@@ -24,19 +24,14 @@ CLEAR, CONTESTED, TAKEN = Medium  # Python 3.11 is slow to look a member up on i
 
 
 def contend(
-    node: int,
-    links: list[Link],
-    interferers: tuple[int, ...],
-    mailbox: Mailbox,
-    outcomes: BySender,
-    post: Post,
+    node: int, links: list[Link], interferers: tuple[int, ...], mailbox: Mailbox, post: Post
 ) -> Waiting[Link | None]:
     """Equation M4: the one of this node's `links` that is scheduled, if any.
 
-    `outcomes` fills with a message from each peer that has finished the slot: its `done`, or its
-    state for the next. Either names the `partner` that it had.
+    The outcome of a peer that has finished the slot names the `partner` that it had.
     """
-    tick, grants, payloads = mailbox.tick, mailbox.grants, mailbox.payloads
+    tick, grants = mailbox.tick, mailbox.grants
+    payloads, outcomes = mailbox.payloads, mailbox.outcomes
     links.sort()
     for link in links:
         utility, sender, receiver = link
@@ -45,7 +40,7 @@ def contend(
         while other not in outcomes or outcomes[other].partner == node:
             if other in payloads:
                 return link
-            medium = _sense(node, link, interferers, mailbox, outcomes) if interferers else CLEAR
+            medium = _sense(node, link, interferers, mailbox) if interferers else CLEAR
             if medium is TAKEN:
                 return None
             if medium is CLEAR and sender == node and other in grants:
@@ -60,10 +55,8 @@ def contend(
     return None
 
 
-def _sense(
-    node: int, link: Link, interferers: tuple[int, ...], mailbox: Mailbox, outcomes: BySender
-) -> Medium:
-    medium, bids = CLEAR, mailbox.bids[mailbox.tick]
+def _sense(node: int, link: Link, interferers: tuple[int, ...], mailbox: Mailbox) -> Medium:
+    medium, bids, outcomes = CLEAR, mailbox.bids[mailbox.tick], mailbox.outcomes
     for interferer in interferers:
         if interferer in outcomes:
             if outcomes[interferer].partner not in (NOBODY, node):

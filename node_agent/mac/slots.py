@@ -14,10 +14,9 @@ def run_slots(
     node, interferers, neighbours = plane.node, window.interferers, window.neighbours
     radio, paused, backlogs = Radio(window), window.paused, stats.backlogs
     ticks, start, real = ticks_from(first, window.rounds), time_of(first), phase_of(first) == DATA
-    me, stride, last, partner = node.id, ticks.step, ticks[-1], NOBODY
-    tick = first - stride
-    for offset, rates, arrivals in radio.rounds():
-        tick, now, node.rate_row = tick + stride, start + offset, rates
+    me, partner = node.id, NOBODY
+    for tick, (offset, rates, arrivals) in zip(ticks, radio.rounds(), strict=True):
+        now, node.rate_row = start + offset, rates
         if real:
             node.slot = now
         if arrivals:
@@ -30,16 +29,14 @@ def run_slots(
         states = mailbox.turn_to(tick)
         state = plane.state(tick, post, stats)
         if neighbours:
-            post(BROADCAST, plane.state_kind, tick, (partner, state) + plane.piggybacked)  # noqa: RUF005
+            fields = (partner, state, *plane.piggybacked) if plane.piggybacked else (partner, state)
+            post(BROADCAST, plane.state_kind, tick, fields)
         for neighbour in neighbours:
             while neighbour not in states:
                 yield neighbour
 
         links = plane.links(states, tick, post)
-        link = None
-        if links:
-            outcomes = mailbox.dones if tick == last else mailbox.states[tick + stride]
-            link = yield from contend(me, links, interferers, mailbox, outcomes, post)
+        link = (yield from contend(me, links, interferers, mailbox, post)) if links else None
         if plane.ages:
             plane.age()
 
@@ -65,4 +62,4 @@ def run_slots(
     if not paused:  # no state follows the last slot, so tell those who may be waiting
         waiting = {end for _, *ends in links for end in ends} - {me, partner, *mailbox.dones}
         for peer in [BROADCAST] if interferers else sorted(waiting):
-            post(peer, DONE, last, (partner,))
+            post(peer, DONE, tick, (partner,))

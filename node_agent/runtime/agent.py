@@ -25,7 +25,7 @@ from node_agent.wire.messages import (
     Window,
     on_wire,
 )
-from node_agent.wire.ticks import describe, last_tick, ticks_from
+from node_agent.wire.ticks import describe, last_tick
 
 EARLY_MESSAGES = 20_000  # a peer sends only a few before it needs an answer
 
@@ -58,7 +58,7 @@ class Agent:
         self._snapshots: dict[int, Router | None] = {}  # by the window that they precede
         self._epoch = self._number = self._first = self._last = -1
         self._logging = False
-        self._mailbox = Mailbox(0, ())
+        self._mailbox = Mailbox(0, 0)
         self._states: dict[int, BySender] = {}  # the mailbox's
         self._early: deque[tuple[Message, bytes]] = deque(maxlen=EARLY_MESSAGES)
         self._addresses: dict[int, tuple[str, int, bytes]] = {}
@@ -72,7 +72,7 @@ class Agent:
 
     @staticmethod
     def hand_out(deliveries: Iterable[Delivery]) -> None:
-        """Give messages to those who listen. Nine in ten are states, so those need no call."""
+        """Give messages to those who listen. Most are states, so filing one takes no call."""
         for agents, message, payload in deliveries:
             if message.kind not in STATES:
                 for agent in agents:
@@ -129,7 +129,7 @@ class Agent:
         self._logging = self.log.covers(first)
         self.log.open_window(first, self._last)
         self.log.add(first, payload)
-        self._mailbox = Mailbox(first, ticks_from(first, window.rounds))
+        self._mailbox = Mailbox(first, self._last)
         self._states, self._sent = self._mailbox.states, defaultdict(list)
         self.work, self._ready[self.id] = chain.from_iterable(self._run(window)), self
         early = list(self._early)

@@ -11,7 +11,7 @@ from node_agent.mac.slots import run_slots
 from node_agent.state.node import Node, Settings
 from node_agent.wire.codec import as_message
 from node_agent.wire.messages import BROADCAST, COUNTS, UTILITIES, Window
-from node_agent.wire.ticks import DATA, tick_at, ticks_from
+from node_agent.wire.ticks import DATA, tick_at
 
 
 def greedy(utilities, near):
@@ -96,7 +96,7 @@ def test_agents_reach_the_greedy_schedule_in_any_order_of_delivery(network, rand
             interferers=peers(near, node),
             rates=[[1] * len(neighbours)] * len(slots),
         )
-        mailboxes[node] = Mailbox(tick_at(0, DATA), ticks_from(tick_at(0, DATA), len(slots)))
+        mailboxes[node] = Mailbox(tick_at(0, DATA), tick_at(len(slots) - 1, DATA))
         plane = GivenUtilities(node, slots, sent, received)
         plane.node.neighbours = neighbours
         running[node] = run_slots(
