@@ -8,6 +8,7 @@ from pathlib import Path
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from PIL import Image
 
 from antbp.store.files import replace_file
 from antbp.sweeps.palette import line_styles
@@ -111,6 +112,7 @@ def _finish(axes: Axes, title: str) -> None:
 
 def _save(path: Path, figure: Figure, note: str) -> None:
     figure.suptitle(note, size=10)
-    image = io.BytesIO()
-    figure.savefig(image, format="png", dpi=110)
-    replace_file(path, image.getvalue())
+    drawn, small = io.BytesIO(), io.BytesIO()
+    figure.savefig(drawn, format="png", dpi=110)
+    Image.open(drawn).quantize(128).save(small, "png", optimize=True)  # a quarter of the size
+    replace_file(path, small.getvalue())
