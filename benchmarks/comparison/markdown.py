@@ -13,6 +13,10 @@ def shown(mean: Estimate | None, places: int) -> str:
     return f"{mean.mean:,.{places}f}{margin}"
 
 
+def percent(share: Estimate | None) -> str:
+    return "none" if share is None else f"{share.mean:.0%}"
+
+
 def series(words: Sequence[str]) -> str:
     return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
 

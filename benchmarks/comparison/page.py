@@ -6,7 +6,7 @@ from pathlib import Path
 from antbp.store.files import replace_file
 from benchmarks.comparison import cases, measures, plots, verdicts
 from benchmarks.comparison.cases import Size
-from benchmarks.comparison.markdown import named, paragraph, shown, table
+from benchmarks.comparison.markdown import named, paragraph, percent, shown, table
 from benchmarks.comparison.measures import Measure, with_delivery
 from benchmarks.comparison.results import BY_QUEUES, SCHEMES, SUBJECT, Results
 from coordinator.world.traffic import flow_count
@@ -47,7 +47,9 @@ class _Page:
             f"""All {len(SCHEMES)} built-in schemes meet the same {size.networks * size.seeds}
             instances: {size.networks} networks of the paper's authors × {size.seeds} seeds, each
             with its own flows, arrivals, rates and moves. A figure is a mean ± its 95% confidence
-            interval, which treats the instances as independent."""
+            interval, which treats the instances as independent. A *load* multiplies each flow's
+            base rate, of 0.2 to 1 packets a slot. A *streaming* flow sends for the whole run, and
+            a *bursty* one briefly."""
         )
         yield paragraph(
             """**Latency counts delivered packets only**, so read it with the delivery ratio beside
@@ -117,7 +119,7 @@ class _Page:
             [
                 f"`{scheme}`",
                 *(
-                    f"{self._cell(goodput, scheme)} ({self._cell(share, scheme)})"
+                    f"{self._cell(goodput, scheme)} ({percent(results.mean(share, scheme))})"
                     for goodput, share in zip(measures.GOODPUT, shares, strict=True)
                 ),
             ]
@@ -128,7 +130,8 @@ class _Page:
         yield paragraph(
             f"""The greatest share of the bound that any single run reached is
             {verdicts.greatest_share(results, shares)}. At the heaviest load it is
-            {verdicts.greatest_share(results, shares[-1:])}."""
+            {verdicts.greatest_share(results, shares[-1:])}. Where all the traffic fits, the bound
+            is the mean offered load, which random arrivals can pass."""
         )
         path, link = self._image("goodput", "Each scheme's goodput and the bound, against load")
         plots.goodput_plot(path, results, self._note(self._size.seeds))

@@ -29,7 +29,7 @@ def losses(results: Results) -> Iterator[str]:
     always = [scheme for scheme in SCHEMES if all(scheme in names for names in winners.values())]
     yield paragraph(
         f"""Ant-BP loses to some other scheme in {len(lost)} of the {len(judged)} cases of latency
-        and goodput below, and in {to_equals} to one that needs no queue per destination either."""
+        and goodput below. In {to_equals} it loses to one that has only a queue per neighbour, as it does."""
         + f" It loses every one to {named(always)}." * bool(always)
     )
     yield "\n".join(paragraph(_against(results, *rival)) for rival in _RIVALS.items())
@@ -58,12 +58,13 @@ def _against(results: Results, rival: str, role: str) -> str:
 
 
 def _wins(results: Results, scheme: str, other: str) -> str:
-    found = []
+    found, whole = [], 0
     for name, group in _TRAFFIC.items():
         won = [measure.case.title for measure in group if results.beats(measure, scheme, other)]
+        whole += len(won) == len(group)
         if won:
             found.append(name if len(won) == len(group) else f"{name} ({'; '.join(won)})")
-    return series(found)
+    return "every case of latency and goodput" if whole == len(_TRAFFIC) else series(found)
 
 
 def greatest_share(results: Results, shares: Sequence[Measure]) -> str:
@@ -74,4 +75,4 @@ def greatest_share(results: Results, shares: Sequence[Measure]) -> str:
         for value in results.sample(measure, scheme).values()
     ]
     value, scheme, case = max(runs)
-    return f"{value:.3f}, by `{scheme}` at {case}"
+    return f"{value:.1%}, by `{scheme}` at {case}"

@@ -66,7 +66,7 @@ def test_the_page_follows_the_results(monkeypatch):
     page = " ".join(Path("comparison.md").read_text().split())
     assert "It loses every one to `aco`." in page
     assert "never beats Ant-BP. Ant-BP beats it in latency at light load (`default`)." in page
-    assert "any single run reached is 0.875, by `edr` at load 3" in page
+    assert "any single run reached is 87.5%, by `edr` at load 3" in page
     needy = re.search(r"their queues (.*?) \*\*need a queue per destination", page)[1]
     per_destination = {name for name, it in BUILT_IN.items() if it.queue_per == "destination"}
     assert set(re.findall("`(.+?)`", needy)) == per_destination
