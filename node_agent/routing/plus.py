@@ -4,13 +4,14 @@ from collections.abc import Iterable
 from copy import deepcopy
 from typing import Any, Self
 
-from node_agent.mac.mailbox import BySender, Post
+from node_agent.mac.mailbox import BySender, Link, Post
+from node_agent.mac.plane import Plane, WindowStats
 from node_agent.routing.pacing import Pacing
 from node_agent.routing.repair import Highs, hear_distances, repair_distances
 from node_agent.state.node import Node
 from node_agent.state.queues import Packet
 from node_agent.state.snapshots import shallow
-from node_agent.wire.messages import NOTE, RELEASES, Message
+from node_agent.wire.messages import NOTE, RELEASES, Arrival, Message
 
 
 class PlusParts:
@@ -52,4 +53,36 @@ class PlusParts:
         twin = shallow(self)
         twin._node, twin.pacing = deepcopy(self._node, memo), deepcopy(self.pacing, memo)
         twin._highs = dict(self._highs)
+        return twin
+
+
+class WithPlusParts(Plane):
+    """Goes before another plane among a class's bases, and passes each call on to that one."""
+
+    _parts: PlusParts
+
+    def admit(self, arrivals: list[Arrival], now: int) -> None:
+        if self._parts.paces:
+            self.held += self._parts.pacing.hold(arrivals, now)
+        else:
+            super().admit(arrivals, now)  # type: ignore[safe-super]
+
+    def links(self, states: BySender, tick: int, post: Post) -> list[Link]:
+        self._parts.hear(states)
+        return super().links(states, tick, post)  # type: ignore[safe-super]
+
+    def receive(self, neighbour: int, message: Message, now: int, stats: WindowStats) -> None:
+        super().receive(neighbour, message, now, stats)  # type: ignore[safe-super]
+        self._parts.carry(message)
+
+    def rewire(self, broken: Iterable[int]) -> None:
+        super().rewire(broken)
+        self._parts.unsettle()
+
+    def packets(self) -> list[Packet]:
+        return super().packets() + self._parts.pacing.packets()
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        twin: Self = super().__deepcopy__(memo)  # type: ignore[misc]
+        twin._parts = deepcopy(self._parts, memo)
         return twin

@@ -1,18 +1,15 @@
 """`ant-bp-plus`: this project's extension of Ant-BP, and not the paper's. See docs/ant-bp-plus.md."""
 
-from collections.abc import Iterable, Sequence
-from copy import deepcopy
-from typing import Any, Self
+from collections.abc import Sequence
 
-from node_agent.mac.mailbox import BySender, Link, Post
+from node_agent.mac.mailbox import Post
 from node_agent.mac.plane import Plane, WindowStats
 from node_agent.routing.forwarding import FifoPlane
 from node_agent.routing.pacing import Pacing
-from node_agent.routing.plus import PlusParts
+from node_agent.routing.plus import PlusParts, WithPlusParts
 from node_agent.schemes.ant_bp import AntBP
-from node_agent.state.queues import Packet
 from node_agent.traits import LineStyle
-from node_agent.wire.messages import OUTLOOK, Arrival, Message
+from node_agent.wire.messages import OUTLOOK
 
 MAX_WAIT = 50  # slots of waiting that count
 
@@ -45,18 +42,12 @@ class AntBPPlus(AntBP):
         ]
 
 
-class PlusPlane(FifoPlane):
+class PlusPlane(WithPlusParts, FifoPlane):
     state_kind = OUTLOOK
 
     def __init__(self, scheme: AntBPPlus) -> None:
         super().__init__(scheme, timed="waiting" in scheme.node.settings.parts)
         self._parts = PlusParts(self.node, Pacing(self.node, scheme.window_shape))
-
-    def admit(self, arrivals: list[Arrival], now: int) -> None:
-        if self._parts.paces:
-            self.held += self._parts.pacing.hold(arrivals, now)
-        else:
-            super().admit(arrivals, now)
 
     def state(self, tick: int, post: Post, stats: WindowStats) -> dict[int, float]:
         for packets in self._parts.open_slot(tick, post):
@@ -68,23 +59,3 @@ class PlusPlane(FifoPlane):
     def _utility(self, neighbour: int, queued: int, rate: int) -> float:
         wait = min(self._head_wait(neighbour), MAX_WAIT) if self._timed else 0
         return (queued + wait) * rate
-
-    def links(self, states: BySender, tick: int, post: Post) -> list[Link]:
-        self._parts.hear(states)
-        return super().links(states, tick, post)
-
-    def receive(self, neighbour: int, message: Message, now: int, stats: WindowStats) -> None:
-        super().receive(neighbour, message, now, stats)
-        self._parts.carry(message)
-
-    def rewire(self, broken: Iterable[int]) -> None:
-        super().rewire(broken)
-        self._parts.unsettle()
-
-    def packets(self) -> list[Packet]:
-        return super().packets() + self._parts.pacing.packets()
-
-    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
-        twin = super().__deepcopy__(memo)
-        twin._parts = deepcopy(self._parts, memo)
-        return twin
