@@ -8,6 +8,7 @@ import numpy as np
 from antbp.diagnosis.evidence import FlowEvidence
 from antbp.diagnosis.findings import PLUS, Finding
 from antbp.diagnosis.paths import joined
+from coordinator.errors import counted
 from coordinator.results.history import Moment
 
 LONG = 0.2  # of a flow's time: a stoppage that counts
@@ -135,7 +136,7 @@ def short_run(case: FlowEvidence, crossing: float | None = None) -> Finding | No
     if case.ages[len(case.ages) // 2] > 2 * crossing + 2:
         return None
     slots = case.run.packets.slots
-    evidence = f"a packet needs {crossing:,.0f} slots or more, and the run ended first"
+    evidence = f"a packet needs {counted(round(crossing), 'slot')} or more, and the run ended first"
     longer = case.flow.start + round(10 * max(crossing, slots - case.flow.start))
     return Finding("short-run", evidence, settings={"slots": longer})
 

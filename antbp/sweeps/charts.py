@@ -56,12 +56,13 @@ def draw(
             _draw_panel(axes, panel)
             legend.update({_short(line.get_label()): line for line in axes.get_lines()})
         names = [name for name in legend if not name.startswith("_child")]
+        column = max([1.6, *(0.7 + 0.075 * len(name) for name in names)])  # inches
         figure.suptitle(f"{fill(printable(title), int(width * 10))}\n{note}", fontsize=11)
         figure.legend(
             [legend[name] for name in names],
             names,
             loc="outside lower center",
-            ncols=max(min(len(names), int(width / 1.6)), 1),
+            ncols=max(min(len(names), int(width / column)), 1),
             frameon=False,
         )
         for path in paths:
