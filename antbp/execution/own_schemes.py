@@ -1,7 +1,7 @@
 """Finds a scenario's scheme, and packs a user's own so that agents elsewhere can run it."""
 
 import inspect
-from collections.abc import Container
+from collections.abc import Collection
 from dataclasses import replace
 from importlib.metadata import entry_points
 from importlib.util import find_spec
@@ -36,7 +36,7 @@ class Chosen(NamedTuple):
         return self.code.name in BUILT_IN or issubclass(self.scheme, Rules)
 
 
-def find_scheme(scenario: Scenario, params_for_others: Container[str] = ()) -> Chosen:
+def find_scheme(scenario: Scenario, params_for_others: Collection[str] = ()) -> Chosen:
     """This runs a user's code, so only the commands that run a scenario may call it."""
     code, scheme = load(scenario)
     warnings = list(misspellings(scheme, code.sources))

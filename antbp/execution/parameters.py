@@ -1,7 +1,6 @@
 """Holds `routing.params` against the `defaults` of a scheme's class."""
 
-from collections.abc import Container, Mapping
-from typing import Any
+from collections.abc import Collection, Container, Mapping
 
 from coordinator.errors import nearest, quoted, some
 from coordinator.scenario.schema import Scenario
@@ -9,7 +8,7 @@ from node_agent.rules.params import defaults_of
 from node_agent.schemes import BUILT_IN
 
 
-def unused_params(scenario: Scenario, scheme: type, for_others: Container[str] = ()) -> list[str]:
+def unused_params(scenario: Scenario, scheme: type, for_others: Collection[str] = ()) -> list[str]:
     """Refuse a parameter that the class cannot take, and return those that are meant for another.
 
     These are `for_others`, and the file's own if a flag has replaced the file's scheme.
@@ -31,7 +30,7 @@ def unused_params(scenario: Scenario, scheme: type, for_others: Container[str] =
         ):
             unused.append(key)
         else:
-            cure = _cure(key, defaults, scenario.routing.scheme in BUILT_IN)
+            cure = _cure(key, sorted({*defaults, *for_others}), scenario.routing.scheme in BUILT_IN)
             raise origin.error(place, f"{name} has no such parameter. {cure}")
     return unused
 
@@ -55,10 +54,10 @@ def _kind(value: object) -> str | None:
     return next((words for kind, words in kinds if isinstance(value, kind)), None)
 
 
-def _cure(key: str, defaults: Mapping[str, Any], built_in: bool) -> str:
+def _cure(key: str, known: list[str], built_in: bool) -> str:
+    if known:
+        guess = nearest(key, known)
+        return f"Did you mean {guess}?" if guess else f"Choose from {some(known, 12)}."
     if built_in:
         return "Parameters are for a scheme of your own. Remove it, or set routing.scheme."
-    if not defaults:
-        return f"Declare it in the class, as in defaults = {{{quoted(key)}: 1.0}}."
-    guess = nearest(key, defaults)
-    return f"Did you mean {guess}?" if guess else f"Its defaults have {some(defaults, 12)}."
+    return f"Declare it in the class, as in defaults = {{{quoted(key)}: 1.0}}."

@@ -6,7 +6,8 @@ from node_agent.schemes import BUILT_IN
 from node_agent.traits import LineStyle
 
 SCHEMES = {name: scheme.line_style for name, scheme in BUILT_IN.items() if scheme.line_style}
-_SPARE = (("#882255", "<"), ("#999933", ">"), ("#777777", "h"))  # for users' schemes
+# For users' schemes, in colours that no built-in one has.
+_SPARE = (("#CC3311", "x"), ("#117733", "+"), ("#663300", "1"), ("#EE3377", "2"), ("#004488", "3"))
 
 AXES = {
     "goodput": "goodput (packets per slot)",
