@@ -17,7 +17,10 @@ from node_agent.schemes import BUILT_IN
 from node_agent.schemes.loading import SchemeCode
 from node_agent.traits import Traits
 
-_spare = threading.local()  # the rules of this thread's last run
+# Compiled rules that no run is using, and that have met no fault. A worker may have many threads.
+_spare: dict[object, Calls] = {}
+_spare_lock = threading.Lock()
+_MOST_SPARE = 256
 
 
 def run(job: Job) -> None:
@@ -40,11 +43,15 @@ def run(job: Job) -> None:
 
 def simulate(world: World, code: SchemeCode) -> Measurements:
     """A run that writes nothing. Translating rules takes a fifth of one, so it is done once."""
-    key = code, repr(world.scenario.routing.params)
-    calls = _spare.__dict__.pop("calls", None) if getattr(_spare, "key", None) == key else None
+    key = code.name, *code.sources.items(), repr(world.scenario.routing.params)
+    with _spare_lock:
+        calls = _spare.pop(key, None)
     calls = calls or _calls_for(world.scenario, code.load())
     measurements = runs.simulate(world, calls)
-    _spare.key, _spare.calls = key, calls  # only after a run with no fault
+    with _spare_lock:
+        _spare[key] = calls
+        if len(_spare) > _MOST_SPARE:
+            del _spare[next(iter(_spare))]
     return measurements
 
 

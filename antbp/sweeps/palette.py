@@ -7,7 +7,7 @@ from node_agent.traits import LineStyle
 
 SCHEMES = {name: scheme.line_style for name, scheme in BUILT_IN.items() if scheme.line_style}
 # For users' schemes, in colours that no built-in one has.
-_SPARE = (("#CC3311", "x"), ("#117733", "+"), ("#663300", "1"), ("#EE3377", "2"), ("#004488", "3"))
+_SPARE = (("#117733", "x"), ("#EE3377", "+"), ("#663300", "1"), ("#004488", "2"))
 
 AXES = {
     "goodput": "goodput (packets per slot)",
