@@ -5,6 +5,7 @@ import re
 import signal
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -89,7 +90,8 @@ def test_the_quick_comparison_resumes():
     command = [sys.executable, "-m", "benchmarks.comparison", "--quick", "--workers=1", "--out=out"]
     options = {"env": {**os.environ, "PYTHONPATH": str(ROOT)}, "stderr": subprocess.PIPE}
     counted = Path("out/messages/results.jsonl")
-    with subprocess.Popen(command, text=True, process_group=0, **options) as first:
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job ignores it
+    with subprocess.Popen(command, text=True, process_group=0, preexec_fn=heed, **options) as first:
         wait_for(counted.exists, 900)
         os.killpg(first.pid, signal.SIGINT)
         said = first.communicate()[1]
