@@ -60,6 +60,10 @@ class Traits:
     line_style: ClassVar[LineStyle | None] = None
 
     @classmethod
+    def learns_at_updates(cls) -> bool:
+        return cls.updates and cls.needs_distances
+
+    @classmethod
     def pauses_at_updates(cls) -> bool:
         return cls.updates and cls.virtual_flows is not None
 

@@ -80,8 +80,7 @@ class Network:
             self._marks.append(
                 (state.slot, "move", f"{self._world.scenario.mobility.nodes} nodes move")
             )
-        traits = self._world.traits
-        if state.last_update == state.slot and traits.updates and traits.needs_distances:
+        if state.last_update == state.slot and self._world.traits.learns_at_updates():
             self._marks.append((state.slot, "update", "routes are updated"))
 
     def _in_words(self, event: Event) -> str:

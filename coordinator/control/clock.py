@@ -137,7 +137,7 @@ class Clock:
         self.state: NetworkState = self.world.advance(self._checkpoint.state, self.slot)
         if self.state is not self._slices.state:
             self._slices, self._arrivals = NodeSlices(self.state), {}
-        updates = self._traits.updates and self._traits.needs_distances
+        updates = self._traits.learns_at_updates()
         learns = self.slot == START or (updates and self.state.last_update == self.slot)
         self.phase: int = DISTANCE if learns else DATA
         self.step = 0

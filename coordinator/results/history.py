@@ -60,11 +60,7 @@ class History:
                 self.leaves.setdefault(node, []).append(state.slot)
             gone = np.setdiff1d(codes_of(before.links), codes_of(state.links), assume_unique=True)
             self.breaks.update(((a, b), state.slot) for a, b in pairs_of(gone).tolist())
-        if (
-            state.last_update == slots.start
-            and world.traits.updates
-            and world.traits.needs_distances
-        ):
+        if state.last_update == slots.start and world.traits.learns_at_updates():
             self.updates.append(slots.start)
             learned = state
         due = slots[-slots.start % self._spacing :: self._spacing]
