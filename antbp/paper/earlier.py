@@ -1,10 +1,8 @@
 """Recognises a folder that an earlier release began, which goes on with the runs that it had."""
 
-import json
-from contextlib import suppress
 from pathlib import Path
 
-from antbp.sweeps.store import RESULTS, SETTINGS
+from antbp.sweeps.store import begun_without
 
 MOBILITY_PRESET = "the preset of the mobility experiment"  # a setting that such a folder lacks
 NOTICE = (
@@ -15,8 +13,4 @@ NOTICE = (
 
 
 def has_earlier_grids(out: Path) -> bool:
-    # If the file is damaged, `open_store` says so.
-    with suppress(OSError, ValueError, TypeError, KeyError, RecursionError):
-        settings = json.loads((out / SETTINGS).read_bytes())["settings"]
-        return MOBILITY_PRESET not in settings and (out / RESULTS).exists()
-    return False
+    return begun_without(out, MOBILITY_PRESET, "settings")

@@ -99,11 +99,15 @@ def open_store(
 
 def begun_before_corrections(path: Path) -> bool:
     """Such a sweep goes on by the rules that it began with, or its runs could not be compared."""
-    with suppress(
-        OSError, ValueError, TypeError, RecursionError
-    ):  # `open_store` says what is wrong
+    return begun_without(path, "corrections")
+
+
+def begun_without(path: Path, key: str, table: str | None = None) -> bool:
+    """Whether a folder has results, and its `sweep.json` lacks a key that releases now write."""
+    # If the file is damaged, `open_store` says so.
+    with suppress(OSError, ValueError, TypeError, KeyError, RecursionError):
         stored = json.loads((path / SETTINGS).read_bytes())
-        return "corrections" not in stored and os.path.lexists(path / RESULTS)
+        return key not in (stored[table] if table else stored) and os.path.lexists(path / RESULTS)
     return False
 
 
