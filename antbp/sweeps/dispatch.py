@@ -47,7 +47,7 @@ def complete(
     if done == wanted and not bounds:
         return
     schemes = {_kernels_of(point) for point in points if point.spec.engine == "compiled"}
-    if scheduler is None and schemes:
+    if scheduler is None and schemes and done != wanted:
         from antbp.compiled import runs as compiled
 
         compiled.warm_up(sorted(schemes), progress.note)  # or every worker would compile for itself

@@ -137,6 +137,8 @@ class Grid:
             if key in vary and number not in (None, 1):
                 raise InputError(f"--vary {key} lists them already. Leave out {flag}.")
         for name in vary.get(SCHEME, ()):
+            if not isinstance(name, str) or name in BUILT_IN:  # which have no parameters
+                continue
             with suppress(InputError):  # its point will say
                 scenario = load_scenario(self.source, {**self.overrides, SCHEME: name})
                 self._params_taken.update(defaults_of(load(scenario)[1]))
