@@ -60,13 +60,18 @@ def load(scenario: Scenario) -> tuple[SchemeCode, type[Traits]]:
     try:
         scheme = code.load()
         if issubclass(scheme, Rules):
-            _check_arguments(scheme)
+            _check_rules(scheme)
     except SchemeError as error:
         raise scenario.origin.error(_KEY, str(error)) from None
     return code, scheme
 
 
-def _check_arguments(rules: type[Rules]) -> None:
+def _check_rules(rules: type[Rules]) -> None:
+    if not rules.needs_distances:
+        raise SchemeError(
+            f"{rules.__name__} sets needs_distances, and rules are always shown distances. "
+            "Remove it, or write an antbp.Scheme"
+        )
     for name, view in overridden(rules).items():
         kind = next(kind for kind in METHODS if issubclass(rules, kind))
         if not override_of(rules, kind, name):

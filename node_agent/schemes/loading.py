@@ -78,11 +78,6 @@ def load_scheme(name: str, sources: Mapping[str, str]) -> type[Traits]:
             f"{module_name} has no subclass of antbp.Scheme, antbp.BackpressureRules or "
             f"antbp.ForwardingRules called {class_name}"
         )
-    if issubclass(scheme, Rules) and not scheme.needs_distances:
-        raise SchemeError(
-            f"{class_name} sets needs_distances, and rules are always shown distances. "
-            "Remove it, or write an antbp.Scheme"
-        )
     return scheme
 
 

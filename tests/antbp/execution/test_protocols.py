@@ -175,9 +175,10 @@ def test_a_misspelt_override_is_warned_of_and_a_helper_is_not(kind, body, words)
         ("def weight(self): pass", "Mine.weight must be a method with one argument"),
         ("utility = 3", "Mine.utility must be a method"),
         ("def __init__(self, node): pass", "must take only self"),
+        ("needs_distances = False", "Mine sets needs_distances"),
     ],
 )
-def test_rules_with_the_wrong_arguments_are_refused(body, words):
+def test_rules_of_the_wrong_form_are_refused(body, words):
     with pytest.raises(antbp.InputError, match=words):
         in_memory(overrides=mine(body, "ForwardingRules"))
 
