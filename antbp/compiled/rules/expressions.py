@@ -21,7 +21,10 @@ _FIELDS = {
 }
 _MOST_ITEMS = 256  # of a list of numbers
 # Besides those of `math` and NumPy's ufuncs, these give the same for the same arguments.
-_PURE = (*(function for function, _ in FUNCTIONS), range, sorted, tuple, list, str, getattr, type)
+_PURE = (
+    *(function for function, _ in FUNCTIONS if function not in (zip, enumerate)),  # no iterators
+    *(range, sorted, tuple, list, str, getattr, type),
+)
 
 
 @dataclass(frozen=True)
@@ -157,7 +160,7 @@ class Expressions:
             self.refuse(node, "a slice's ends must be fixed")
         return Known(slice(*(end.value for end in ends if isinstance(end, Known))))
 
-    def _tuple(self, node: ast.Tuple | ast.List | ast.Set) -> Value:
+    def _tuple(self, node: ast.Tuple | ast.List) -> Value:
         items = [self.value(item) for item in node.elts]
         kind = ast.List if isinstance(node, ast.List) else ast.Tuple
         return self._folded(
@@ -241,10 +244,7 @@ class Expressions:
         named = {str(keyword.arg): self.value(keyword.value) for keyword in node.keywords}
         if function is super:
             return self._super(node, given)
-        if isinstance(function, MethodType):
-            given, function = [Known(function.__self__), *given], function.__func__
-        if hasattr(function, "cache_info"):  # of functools, which changes no result
-            function = function.__wrapped__
+        function, given = unbound(function, given)
         if _is_pure(function) and not named and all(isinstance(part, Known) for part in given):
             values = [part.value for part in given if isinstance(part, Known)]
             return self._evaluate(node, lambda: function(*values))
@@ -267,6 +267,15 @@ class Expressions:
         return self._evaluate(node, lambda: super(*(part.value for part in parts)))  # type: ignore[union-attr]
 
 
+def unbound(function: Any, given: list[Value]) -> tuple[Any, list[Value]]:
+    """The function behind a method or a cache, and the arguments that it then gets."""
+    if isinstance(function, MethodType):
+        given, function = [Known(function.__self__), *given], function.__func__
+    if hasattr(function, "cache_info"):  # of functools, which changes no result
+        function = function.__wrapped__
+    return function, given
+
+
 def _twin_of(function: object, arguments: int) -> Any:
     return next((t for (f, n), t in FUNCTIONS.items() if f is function and n == arguments), None)
 
@@ -274,7 +283,7 @@ def _twin_of(function: object, arguments: int) -> Any:
 def _is_pure(function: Any) -> bool:
     owner = getattr(function, "__self__", None)
     looks_up = isinstance(owner, Mapping | str) and function.__name__ in ("get", "lower", "upper")
-    listed = any(function is pure for pure in _PURE if pure not in (zip, enumerate))  # iterators
+    listed = any(function is pure for pure in _PURE)
     return listed or looks_up or owner is math or isinstance(function, np.ufunc)
 
 

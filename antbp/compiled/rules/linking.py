@@ -53,9 +53,10 @@ class CompiledRules(Calls):
             self._rules = scheme.with_params(params)
         except (Exception, SystemExit) as error:
             raise RunError(f"class {scheme.__name__}: {fault_in_words(error)}") from None
-        program, self._callbacks, self._entries = Program(), [], {}
+        table: list[bytes] = []
+        self._callbacks, self._entries = [], {}
         for method, view in overridden(scheme).items():
-            program = Program(program.table)
+            program = Program(table)
             self._callbacks.append(_CALLBACK(self._in_python(method, view)))
             callback = program.add(ctypes.cast(self._callbacks[-1], ctypes.c_void_p).value or 0)
             try:
@@ -63,9 +64,7 @@ class CompiledRules(Calls):
             except (TypeError, RecursionError) as error:
                 raise Uncompilable(*_place_of(scheme), f"{method}: {error}") from None
             self._entries[method] = _entry(program, rule, method, view, callback)
-        self._table = (ctypes.c_int64 * len(program.table)).from_buffer_copy(
-            b"".join(program.table)
-        )
+        self._table = (ctypes.c_int64 * len(table)).from_buffer_copy(b"".join(table))
         self.values = ctypes.addressof(self._table)
 
     def address_of(self, method: str) -> int:

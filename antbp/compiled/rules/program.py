@@ -31,7 +31,7 @@ int_at, float_at = _reader(_types.int64), _reader(_types.float64)
 class Program:
     """Parameters are in the table, so that other values of them need no compiling."""
 
-    table: list[bytes] = field(default_factory=list)  # eight bytes each
+    table: list[bytes]  # eight bytes each. The methods of one class share it
     functions: list[tuple[str, ast.FunctionDef]] = field(default_factory=list)  # with their files
     linked: dict[Any, str] = field(default_factory=dict)  # our functions, and their names here
 

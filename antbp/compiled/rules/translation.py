@@ -4,9 +4,9 @@ import ast
 import inspect
 import sys
 from collections import Counter
-from types import FunctionType, MethodType
+from types import FunctionType
 
-from antbp.compiled.rules.expressions import Expressions, Known, Value
+from antbp.compiled.rules.expressions import Expressions, Known, Value, unbound
 from antbp.compiled.rules.program import VALUES, Program
 from antbp.compiled.rules.sources import Uncompilable, definition, tree_of
 
@@ -21,12 +21,9 @@ _STATEMENTS = {
 
 def translate_rule(program: Program, method: object) -> str:
     """The name of a function in the program that takes the table's address and the argument."""
-    given: list[Value] = [ast.Name("argument", ast.Load())]
-    if isinstance(method, MethodType):
-        given, method = [Known(method.__self__), *given], method.__func__
-    function = method.__wrapped__ if hasattr(method, "cache_info") else method  # type: ignore[attr-defined]
+    function, given = unbound(method, [ast.Name("argument", ast.Load())])
     if not isinstance(function, FunctionType):
-        raise TypeError(f"{method!r:.60} is no plain function")
+        raise TypeError(f"{function!r:.60} is no plain function")
     call = _Function(program, function, ()).call(given, {})
     assert isinstance(call.func, ast.Name)
     if len(call.args) > 2:  # it has defaults, which a function round it supplies
