@@ -11,12 +11,13 @@ from node_agent.routing.repair import Highs, hear_distances, repair_distances
 from node_agent.state.node import Node
 from node_agent.state.queues import Packet
 from node_agent.state.snapshots import shallow
+from node_agent.traits import WindowShape
 from node_agent.wire.messages import NOTE, RELEASES, Arrival, Message
 
 
 class PlusParts:
-    def __init__(self, node: Node, pacing: Pacing) -> None:
-        self._node, self.pacing = node, pacing
+    def __init__(self, node: Node, shape: WindowShape) -> None:
+        self._node, self.pacing = node, Pacing(node, shape)
         self.paces, self._repairs = (part in node.settings.parts for part in ("pacing", "repair"))
         self.changes: dict[int, int | None] = {}  # of the distances, in this slot
         self._highs: Highs = {}
