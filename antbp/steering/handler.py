@@ -100,7 +100,7 @@ class Steering:
             "before_learning": None,
             **({"node": 0} if unnamed else {}),
         }
-        event = validate(Event, fields, Origin(action))
+        event = validate(Event, fields, Origin(action), units=clock.world.scenario.units)
         if action == "join":
             return controller.add_node(None if unnamed else event.node, event.position)
         if action == "add-flow":

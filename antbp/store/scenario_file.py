@@ -4,6 +4,8 @@ from typing import Any
 
 import tomli_w
 
+from coordinator.scenario.radio import REPLACED
+from coordinator.scenario.rate_text import WrittenRate
 from coordinator.world.traffic import burst_start, flow_count
 from coordinator.world.world import World
 
@@ -17,6 +19,13 @@ def filled_in(world: World) -> dict[str, Any]:
         data["traffic"]["burst_start"] = burst_start(scenario)
     if not scenario.routing.params:
         del data["routing"]["params"]
+    if not data["queues"]:
+        del data["queues"]
+    if scenario.radio.on:
+        for table, key in REPLACED:
+            del data[table][key]
+    else:
+        del data["radio"]
     if scenario.mobility.every:
         del data["mobility"]["at"]
     if events := world.events:
@@ -45,6 +54,8 @@ def _bare(key: str) -> str:
 
 
 def inline(value: object) -> str:
+    if isinstance(value, WrittenRate):  # so that it means the same with other units
+        value = value.text
     if isinstance(value, dict):
         return (
             "{ " + ", ".join(f"{_bare(key)} = {inline(item)}" for key, item in value.items()) + " }"

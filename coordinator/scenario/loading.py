@@ -13,9 +13,11 @@ from coordinator.errors import InputError, nearest, quoted
 from coordinator.scenario import limits
 from coordinator.scenario.corrections import corrections_for_replay, stored_before_corrections
 from coordinator.scenario.origin import Key, Origin
+from coordinator.scenario.radio import Radio
 from coordinator.scenario.schema import PRESETS, Scenario
 from coordinator.scenario.text import read_bytes, read_text
 from coordinator.scenario.toml_faults import BACKSLASHES, has_quoted_backslash, toml_fault
+from coordinator.scenario.units import Units
 from coordinator.scenario.validation import validate
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
@@ -57,7 +59,7 @@ def load_scenario(source: Source, overrides: Mapping[str, Any] | None = None) ->
         _assign(data, changed, value, origin)
     if _depth_exceeds(data, limits.NESTING):
         raise InputError(f"{origin.name}: {_TOO_DEEP}")
-    scenario = validate(Scenario, data, origin)
+    scenario = validate(Scenario, data, origin, units=_settle_units(data, origin))
     files = {key: _read_file(_key(key), name, origin) for key, name in scenario.file_names.items()}
     return scenario.coming_from(replace(origin, files=files))
 
@@ -95,6 +97,18 @@ def parse_toml(text: str, name: str) -> dict[str, Any]:
         raise InputError(f"{name}: {_TOO_DEEP}") from None
     except ValueError as error:
         raise toml_fault(name, text, error) from None
+
+
+def _settle_units(data: dict[str, Any], origin: Origin) -> Units | None:
+    """They come first, since the rates need them. A radio brings its own, and a trace follows."""
+    if validate(Radio, data.get("radio", {}), origin, ("radio",)).on and data.get("units") is None:
+        data["units"] = {}
+    if data.get("units") is None:
+        return None
+    units = validate(Units, data["units"], origin, ("units",))
+    if isinstance(mobility := data.setdefault("mobility", {}), dict):
+        mobility.setdefault("slot_seconds", units.slot_seconds)
+    return units
 
 
 def _read(source: Source) -> tuple[dict[str, Any], Origin]:

@@ -1,126 +1,44 @@
 """The scenario's keys, their defaults and their ranges. docs/scenario.md explains each."""
 
 import math
-import os
 from collections.abc import Callable
-from typing import Annotated, Any, Literal, Self, TypeVar
-from unicodedata import normalize
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import (
-    AfterValidator,
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
-    Field,
-    PlainValidator,
-    PrivateAttr,
-    Strict,
-    model_validator,
-)
+from pydantic import Field, PrivateAttr, Strict, model_validator
 
 from coordinator.scenario import limits
 from coordinator.scenario.corrections import CORRECTIONS, Correction
 from coordinator.scenario.origin import Origin
-from coordinator.scenario.text import is_utf8
+from coordinator.scenario.radio import Radio
+from coordinator.scenario.units import Units
+from coordinator.scenario.values import (
+    Column,
+    Coordinate,
+    Distance,
+    Duration,
+    Exponent,
+    FileName,
+    FlowCount,
+    ListedLink,
+    Load,
+    MeanRate,
+    NodeCount,
+    NodeName,
+    Number,
+    Parameter,
+    Scale,
+    Share,
+    Slot,
+    Span,
+    Table,
+    Whole,
+)
 from node_agent.schemes import traits_of
 from node_agent.traits import Traits
 
-T = TypeVar("T", int, float)
-
-
-def int_if_whole(value: object) -> object:
-    return int(value) if isinstance(value, float) and value.is_integer() else value
-
-
-def _path_text(value: object) -> object:
-    return os.fspath(value) if isinstance(value, os.PathLike) else value
-
-
-def _as_span(value: object) -> object:
-    if isinstance(value, list | tuple) and len(value) != 2:
-        raise ValueError("must be one number, or two as [low, high]")
-    return value if isinstance(value, list | tuple) else (value, value)
-
-
-def _ordered(span: tuple[T, T]) -> tuple[T, T]:
-    if span[0] > span[1]:
-        raise ValueError("must have the lower number first")
-    return span
-
-
-def _node_name(value: object) -> int | str:
-    if type(value) is int and 0 <= value <= limits.NODE_ID:
-        return value
-    if type(value) is str and not is_utf8(value):
-        raise ValueError("must be text in UTF-8")
-    if type(value) is str and value:  # macOS writes an accent as a character of its own
-        return normalize("NFC", value)
-    raise ValueError(f"must be a node's label, or its id from 0 to {limits.NODE_ID}")
-
-
-def _node_count(value: object) -> int | str:
-    value = int_if_whole(value)
-    if value == "auto" or (type(value) is int and 1 <= value <= limits.NODES):
-        return value if isinstance(value, int) else "auto"
-    raise ValueError(f'must be a whole number from 1 to {limits.NODES}, or "auto"')
-
-
-def _listed_link(value: object) -> tuple[Any, ...]:
-    if not isinstance(value, list | tuple) or len(value) not in (2, 3):
-        raise ValueError("must be [a, b] or [a, b, mean rate]")
-    ends = _node_name(value[0]), _node_name(value[1])
-    if len(value) == 2:
-        return ends
-    if type(value[2]) not in (int, float) or not limits.LEAST_RATE <= value[2] <= limits.RATE:
-        raise ValueError(f"must have a mean rate from {limits.LEAST_RATE} to {limits.RATE}")
-    return *ends, value[2]
-
-
-def _parameter(value: object) -> object:
-    if hasattr(value, "tolist"):  # NumPy's arrays and numbers
-        value = value.tolist()
-    if isinstance(value, list | tuple):
-        return [_parameter(item) for item in value]
-    if isinstance(value, dict) and all(isinstance(key, str) and is_utf8(key) for key in value):
-        return {key: _parameter(item) for key, item in value.items()}
-    number = isinstance(value, float) or (isinstance(value, int) and -(2**63) <= value < 2**63)
-    if (number and value == value) or (isinstance(value, str) and is_utf8(value)):
-        return value
-    raise ValueError("must be a number, true, false or text, or a list or a table of those")
-
-
-Whole = Annotated[int, Strict(), BeforeValidator(int_if_whole)]
-Number = Annotated[float, Strict(), Field(allow_inf_nan=False)]
-Share = Annotated[Number, Field(ge=0, le=1)]
-Slot = Annotated[Whole, Field(ge=0, le=limits.SLOTS)]
-Duration = Annotated[Whole, Field(ge=1, le=limits.SLOTS)]
-Load = Annotated[Number, Field(ge=0, le=limits.RATE)]
-MeanRate = Annotated[Number, Field(ge=limits.LEAST_RATE, le=limits.RATE)]
-Distance = Annotated[Number, Field(ge=0, le=limits.COORDINATE)]
-Coordinate = Annotated[Number, Field(ge=-limits.COORDINATE, le=limits.COORDINATE)]
-FlowCount = Annotated[Whole, Field(ge=0, le=limits.FLOWS)]
-Exponent = Annotated[Number, Field(ge=0, le=16)]
-Scale = Annotated[Number, Field(ge=1e-18, le=1e18)]
-Column = Annotated[str, Strict(), Field(min_length=1, max_length=200)]
-FileName = Annotated[str, Strict(), BeforeValidator(_path_text)]
-NodeName = Annotated[Any, PlainValidator(_node_name)]
-ListedLink = Annotated[Any, PlainValidator(_listed_link)]
-Span = Annotated[tuple[T, T], BeforeValidator(_as_span), AfterValidator(_ordered)]
-
-
-class Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
-
-    def _at_most_one(self, *keys: str) -> None:
-        given = [
-            key for key in keys if key in self.model_fields_set and getattr(self, key) is not None
-        ]
-        if len(given) > 1:
-            raise ValueError(f"has both {given[0]} and {given[1]}. Keep one of them")
-
 
 class Topology(Table):
-    nodes: Annotated[Any, PlainValidator(_node_count)] = 100
+    nodes: NodeCount = 100
     seed: Annotated[Whole, Field(ge=0, lt=2**32)] = 500
     density: Annotated[Number, Field(ge=1e-12, le=1e12)] = 8 / math.pi
     range: Annotated[Distance, Field(ge=1e-9)] = 1.0
@@ -192,7 +110,12 @@ class Routing(Table):
     alpha: Exponent = 1.0
     beta: Exponent = 1.0
     parts: tuple[Literal["waiting", "pacing", "repair"], ...] = ("waiting", "pacing", "repair")
-    params: dict[str, Annotated[Any, PlainValidator(_parameter)]] = Field(default={})
+    params: dict[str, Parameter] = Field(default={})
+
+
+class Queues(Table):
+    limit: Annotated[Whole, Field(ge=1, le=limits.PACKETS)] | None = None
+    ttl: Duration | None = None
 
 
 class Failures(Table):
@@ -281,10 +204,13 @@ class Scenario(Table):
     seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 1
     slots: Duration = 1000
     corrections: tuple[Correction, ...] = CORRECTIONS
+    units: Units | None = None
     topology: Topology = Topology()
+    radio: Radio = Radio()
     channel: Channel = Channel()
     traffic: Traffic = Traffic()
     routing: Routing = Routing()
+    queues: Queues = Queues()
     failures: Failures = Failures()
     mobility: Mobility = Mobility()
     events: list[Event] = Field(default=[])

@@ -7,7 +7,10 @@ from pydantic import ValidationError
 
 from coordinator.errors import nearest, quoted
 from coordinator.scenario.origin import Key, Origin, dotted
-from coordinator.scenario.schema import Scenario, Table, int_if_whole
+from coordinator.scenario.rate_text import RateError
+from coordinator.scenario.schema import Scenario
+from coordinator.scenario.units import Units
+from coordinator.scenario.values import Table, int_if_whole
 
 T = TypeVar("T", bound=Table)
 
@@ -25,9 +28,12 @@ _KINDS = {
 _BOUNDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
 
 
-def validate(table: type[T], data: object, origin: Origin, prefix: Key = ()) -> T:
+def validate(
+    table: type[T], data: object, origin: Origin, prefix: Key = (), units: Units | None = None
+) -> T:
+    """`units` convert the rates that are written with a unit."""
     try:
-        return table.model_validate(data)
+        return table.model_validate(data, context=units)
     except ValidationError as failure:
         # An unknown key first: a misspelt one would otherwise be reported as missing.
         errors = failure.errors(include_url=False)
@@ -44,6 +50,8 @@ def _explain(error: Mapping[str, Any], key: Key) -> str:
         return _unknown(key)
     if kind == "missing":
         return "is missing. Add it."
+    if isinstance(context.get("error"), RateError):
+        return str(context["error"])
     if kind == "value_error":
         whole_table = isinstance(error["input"], dict) and not str(context["error"]).startswith(
             "must"
