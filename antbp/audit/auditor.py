@@ -81,7 +81,7 @@ class _Auditor:
         self._virtual: Replay = self._data
         self._listed: defaultdict[int, list[list[int]]] = defaultdict(list)  # drops, by slot
         for row in read_drops(logs.run.path, logs.summary).tolist():
-            self._listed[row[2]].append(row)
+            self._listed[row[2]].append(row[:4])
 
     def check(self, span: Span) -> list[Violation]:
         phase, slot = phase_of(span.first), slot_of(span.first)

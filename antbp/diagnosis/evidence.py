@@ -11,11 +11,13 @@ from antbp.diagnosis.paths import Paths, paths_in
 from antbp.diagnosis.symptoms import FlowResult
 from antbp.diagnosis.trails import Pheromones
 from coordinator.arrays import Flags, Floats, Ints
+from coordinator.results.drops import CAUSE
 from coordinator.results.history import Moment
 from coordinator.results.measurements import Measurements
 from coordinator.results.packets import Packets
 from coordinator.world.network_state import NetworkState, codes_of
 from coordinator.world.traffic import Flow, virtual_twins
+from node_agent.wire.messages import SCHEME
 
 
 class RunEvidence:
@@ -76,7 +78,8 @@ class RunEvidence:
 
     @cached_property
     def _drops(self) -> Ints:
-        return np.array(sorted(self.measurements.drops), np.int64, order="F").reshape(-1, 4)
+        drops = self.measurements.drops
+        return np.asfortranarray(drops[drops[:, CAUSE] == SCHEME, :CAUSE])
 
     @cached_property
     def twins(self) -> tuple[Flow, ...]:

@@ -1,16 +1,17 @@
 """Each flow's figures, and whether they are bad."""
 
 import math
-from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
 
 from antbp.diagnosis.paths import paths_in
+from coordinator.results.drops import CAUSE, FLOW
 from coordinator.results.history import History
 from coordinator.results.measurements import Measurements
 from coordinator.results.packets import Packets
 from coordinator.world.traffic import Flow
+from node_agent.wire.messages import SCHEME
 
 DETOUR = 2  # times the fewest hops
 _MANY = 20  # missing packets, from which a quarter of a flow is no accident
@@ -55,9 +56,9 @@ class FlowResult(NamedTuple):
 def flow_results(measurements: Measurements, packets: Packets) -> list[FlowResult]:
     figures, flows = packets.by_flow(), packets.flows
     injected, delivered = (figures[key].astype(np.int64) for key in ("injected", "delivered"))
-    drops = Counter(flow for flow, *_ in measurements.drops)
-    dropped = [drops[number] for number in range(len(flows))]
-    with_nodes = measurements.lost > len(measurements.drops)
+    drops = measurements.drops[measurements.drops[:, CAUSE] == SCHEME]
+    dropped = np.bincount(drops[:, FLOW], minlength=len(flows)).tolist()
+    with_nodes = measurements.lost > len(drops)
     lost = [None if with_nodes else count for count in dropped]
     if with_nodes and measurements.has_census:
         queued = np.bincount(measurements.census[:, 0], measurements.census[:, 2], len(flows))

@@ -10,8 +10,10 @@ from antbp.store.drops import read_drops
 from antbp.store.flows import read_causes
 from antbp.store.results import read_packets
 from coordinator.arrays import Floats, Ints
+from coordinator.results.drops import CAUSE
 from coordinator.results.packets import KINDS
 from coordinator.world.traffic import Flow
+from node_agent.wire.messages import SCHEME
 
 _POINTS = 200
 
@@ -19,6 +21,7 @@ _POINTS = 200
 def traffic(folder: Path, flows: Sequence[Flow], summary: Mapping[str, Any]) -> dict[str, Any]:
     packets = read_packets(folder, flows, summary.get("slots_done", 0))
     drops = read_drops(folder, summary)
+    drops = drops[drops[:, CAUSE] == SCHEME]
     slots, flow, injected, delivered = (
         packets.slots,
         packets.flow,

@@ -15,7 +15,7 @@ from antbp.diagnosis.forecast import warnings_before
 from antbp.diagnosis.symptoms import flow_results
 from antbp.store import folder, windows
 from antbp.store.activity import append_activity
-from antbp.store.drops import drops_by_cause, drops_csv
+from antbp.store.drops import drop_figures, drops_csv
 from antbp.store.files import replace_file
 from antbp.store.flows import flows_csv, queued_csv
 from antbp.store.scenario_file import filled_in, to_toml
@@ -27,7 +27,7 @@ from coordinator.control.controller import Observer
 from coordinator.errors import InputError
 from coordinator.results.measurements import Measurements
 from coordinator.results.packets import Packets
-from coordinator.scenario.schema import Event, Scenario
+from coordinator.scenario.schema import Event, Queues, Scenario
 from coordinator.world.world import World
 from node_agent.runtime.run_config import RUN_MARK
 from node_agent.schemes.loading import SchemeCode
@@ -168,9 +168,9 @@ class Recorder(Observer):
         if self._world:
             packets = self._measurements.packets(self._world.flows)
             self.summary["digest"] = replace_file(self.path / folder.PACKETS, packets.csv())
-            if self._measurements.drops:
+            if self._measurements.lost or self._world.scenario.queues != Queues():
                 replace_file(self.path / folder.DROPS, drops_csv(self._measurements))
-                self.summary["drops"] = drops_by_cause(self._measurements)
+                self.summary.update(drop_figures(self._measurements))
             self.summary.update(figures(self._measurements, packets), **costs(self._measurements))
             replace_file(self.path / folder.PHEROMONES, pheromone_csv(self._measurements))
             if last:

@@ -41,7 +41,7 @@ def read_results(run: StoredRun, world: World) -> tuple[Measurements, Packets]:
     drops = read_drops(run.path, summary)
     if not _all_missing(drops, packets):
         raise damaged(run.path / DROPS)
-    measurements.drops = [(flow, seq, slot, node) for flow, seq, slot, node in drops.tolist()]
+    measurements.list_drops(drops)
     measurements.history = History.replayed(world, packets.slots)
     levels = read_table(run.path / PHEROMONES, 5)
     for slot in (0, *measurements.history.updates):

@@ -7,6 +7,7 @@ import numpy as np
 
 from coordinator.arrays import Floats, Ints
 from coordinator.errors import RunError
+from coordinator.results.drops import NO_DROPS, in_order, reported_drops
 from coordinator.results.history import History
 from coordinator.results.packets import Packets, batches_of
 from coordinator.world.network_state import NetworkState
@@ -22,7 +23,6 @@ class Measurements:
     def __init__(self, world: World) -> None:
         self.history = History(world)
         self.census = np.empty((0, 3), np.int64)  # at the end: rows of (flow, node, packets)
-        self.drops: list[tuple[int, int, int, int]] = []  # by the scheme: flow, seq, slot, node
         self.slots = 0
         self.injected = self.delivered = self.queued = self.lost = 0
         self.cost = 0
@@ -33,6 +33,20 @@ class Measurements:
         self._held: dict[int, int] = {}
         self._batches = [np.empty((0, 3), np.int64)]
         self._deliveries = [np.empty((0, 4), np.int64)]
+        self._drops = [NO_DROPS]  # the first is in order, and the rest have come since
+
+    @property
+    def drops(self) -> Ints:
+        """Rows of (flow, seq, slot, node, cause), by flow and seq. See `results/drops.py`."""
+        if len(self._drops) > 1:
+            self._drops = [np.concatenate(self._drops)]
+            self._drops = [in_order(self._drops[0])]
+        return self._drops[0]
+
+    def list_drops(self, drops: Ints) -> None:
+        """Name packets that `lost` counts."""
+        if len(drops):
+            self._drops.append(drops)
 
     @property
     def has_census(self) -> bool:
@@ -69,8 +83,8 @@ class Measurements:
     ) -> None:
         left = state.left if state.slot == self.slots else ()
         lost = sum(self._held.get(node, 0) for node in left)
-        drops = [(*drop, node) for node, report in reports.items() for drop in report.drops]
-        self.drops += drops
+        drops = reported_drops(reports)
+        self.list_drops(drops)
         self._held = {node: report.held for node, report in reports.items()}
         rows = [row for report in reports.values() for row in report.deliveries]
         cost = sum(report.cost for report in reports.values())

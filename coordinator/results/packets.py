@@ -55,7 +55,7 @@ class Packets:
             rows = slice(start, start + _ROWS)
             flow = self.flow[rows]
             times = self.injected[rows], self.delivered[rows], self.hops[rows]
-            yield _lines([flow, self.seq[rows], ends[flow, 0], ends[flow, 1], *times])
+            yield csv_lines([flow, self.seq[rows], ends[flow, 0], ends[flow, 1], *times])
 
     def digest(self) -> str:
         digest = sha256()
@@ -99,7 +99,7 @@ class Packets:
         return result
 
 
-def _lines(columns: Sequence[Ints]) -> bytes:
+def csv_lines(columns: Sequence[Ints]) -> bytes:
     """CSV lines of whole numbers, a negative one left empty. Python's own formatting is too slow."""
     widths = [len(str(max(int(column.max()), 0))) for column in columns]
     text = np.zeros((sum(widths) + len(columns), len(columns[0])), np.uint8)

@@ -15,6 +15,10 @@ BEACON, STATUS, ASSIGN, WILL, FRAGMENT, VERDICT, PROBE = range(20, 27)
 # What a beacon says of its run.
 WAITING, OPEN, CLOSED, OVER = "waiting", "open", "closed", "over"
 
+# Why a packet was lost: the codes, and their names in `drops.csv`.
+BUFFER, TTL, NODE_LEFT, SCHEME = range(4)
+DROP_CAUSES = ("buffer", "ttl", "node-left", "scheme")
+
 Arrival = tuple[int, int, int, int]  # flow, destination, first sequence number, packets
 Deposit = tuple[int, int, int, float]  # sender, receiver, destination, amount
 ArrivedAnt = tuple[int, int, int, int, tuple[int, ...]]  # flow, seq, destination, latency, trail
