@@ -62,6 +62,7 @@ def random_scenario(seed, most_slots=50):
             "sigma": 0.3,
         },
         "events": [],
+        **_queues(seed),
     }
     for slot in sorted(
         pick([0, slots // 2, chance.randrange(slots)]) for _ in range(pick([0, 6, 14]))
@@ -71,6 +72,13 @@ def random_scenario(seed, most_slots=50):
             World(load_scenario(tried))
             scenario = tried
     return scenario
+
+
+def _queues(seed):
+    """From a stream of their own, so that the rest of a seed's scenario is the same without them."""
+    pick = random.Random(f"queues {seed}").choice
+    limit, ttl = {"limit": pick([1, 3, 8, 30])}, {"ttl": pick([1, 2, 4])}
+    return pick([{}, {}, {}, {"queues": limit}, {"queues": ttl}, {"queues": limit | ttl}])
 
 
 def _event(chance, slot, nodes, listed):
