@@ -1,6 +1,7 @@
 """`antbp ctl`: words from a shell, as a request to a live run."""
 
 from contextlib import suppress
+from itertools import takewhile
 from typing import Annotated, Any
 
 from typer import Argument
@@ -24,10 +25,12 @@ USAGE = {
     "add-flow": "source destination rate [length]",
 }
 _NAMES = ("node", "a", "b", "source", "destination")
+_RATE = 2  # its place, after two nodes
 SETTINGS = {"ignore_unknown_options": True}  # so that -1.5 is a coordinate
-HELP = "Pause, step or resume a live run, or add an event to it.\n\n\b\n" + "\n".join(
-    f"{action} {words.upper()}" for action, words in USAGE.items()
-)
+HELP = (
+    "Pause, step or resume a live run, or add an event to it. "
+    "A RATE is in packets a slot, or has a unit, as in 54 Mbit/s.\n\n\b\n"
+) + "\n".join(f"{action} {words.upper()}" for action, words in USAGE.items())
 
 
 def ctl(words: Annotated[list[str], Argument(metavar="[RUN] ACTION ...")]) -> None:
@@ -54,6 +57,12 @@ def _looks_like_action(words: list[str]) -> bool:
     return words[1] not in USAGE and nearest(words[0], USAGE, 0.75) is not None
 
 
+def _with_unit(words: list[str]) -> list[str]:
+    """A rate and what follows it. Without quotes, its unit comes as words of its own."""
+    stop = 1 + len([*takewhile(lambda word: word[:1].isalpha(), words[1:])])
+    return [" ".join(words[:stop]), *words[stop:]] if words else []
+
+
 def parse_request(words: list[str]) -> dict[str, Any]:
     action, *values = words
     if action not in USAGE:
@@ -61,6 +70,8 @@ def parse_request(words: list[str]) -> dict[str, Any]:
         cure = f"Did you mean {guess}?" if guess else f"Choose from {', '.join(USAGE)}."
         raise InputError(f"there is no action {action!r}. {cure}")
     usage = USAGE[action].split()
+    if "rate" in USAGE[action]:
+        values[_RATE:] = _with_unit(values[_RATE:])
     if not sum("[" not in word for word in usage) <= len(values) <= len(usage):
         raise InputError(f"write it as: antbp ctl [RUN] {action} {USAGE[action].upper()}".rstrip())
     keys = (

@@ -125,18 +125,28 @@ def explain(
     flow: Annotated[
         int | None, Option(metavar="N", help="As in flows.csv. [default: the worst flows]")
     ] = None,
+    every: Annotated[
+        bool, Option("--all", help="List what every flow offered and got, a line for each.")
+    ] = False,
     as_json: AsJson = False,
 ) -> None:
     """Say why the worst flows, or one flow, fared as they did."""
-    from antbp.explain import stories, words
+    from antbp.explain import listing, stories, words
     from antbp.store.folder import StoredRun
 
+    if every and flow is not None:
+        raise InputError("--all lists every flow, and --flow tells of one. Keep one of them.")
     stored = StoredRun(run)
     if (status := stored.summary()["status"]) != "complete":
         Progress().warn(f"{stored.path} is {status}. These are the slots that it finished.")
     with still_busy(f"reading {stored.path}"):
-        told = stories.explain(stored, flow, Progress().warn)
-    show([json.dumps(told)] if as_json else words.in_words(told, named=flow is not None))
+        told = (
+            stories.list_flows(stored) if every else stories.explain(stored, flow, Progress().warn)
+        )
+    if as_json:
+        show([json.dumps(told)])
+    else:
+        show(listing.as_table(told) if every else words.in_words(told, named=flow is not None))
 
 
 def audit(run: RunFolder = None) -> None:

@@ -1,6 +1,7 @@
 """The commands that take a scenario: `run` and `inspect`."""
 
 import json
+import shlex
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any
@@ -118,22 +119,29 @@ def show_results(summary: dict[str, Any], folder: Path) -> None:
 
 
 def _results_table(summary: dict[str, Any], folder: Path) -> Iterator[str]:
+    from coordinator.scenario.measures import rate_text, time_text
+    from coordinator.scenario.units import Units
+
+    units = Units(**summary["units"]) if "units" in summary else None
+    each = f" of {time_text(1, units)}" if units else ""
     yield (
-        f"{summary['scheme']} on {summary['nodes']} nodes for {summary['slots']} slots "
+        f"{summary['scheme']} on {summary['nodes']} nodes for {summary['slots']} slots{each} "
         f"({summary['engine']}, {summary['timings']['total']:.1f} s)"
     )
     yield ""
-    yield "flows      delivery ratio  latency (slots)"
+    yield f"flows      delivery ratio  {'latency' if units else 'latency (slots)':>15}"
     for kind in ("streaming", "bursty"):
         ratio, latency = summary[kind]["delivery_ratio"], summary[kind]["latency"]
         cells = (
             "-" if ratio is None else f"{ratio:.4f}",
-            "-" if latency is None else f"{latency:.2f}",
+            "-" if latency is None else time_text(latency, units) if units else f"{latency:.2f}",
         )
         yield f"{kind:<9}  {cells[0]:>14}  {cells[1]:>15}"
     yield ""
     yield "packets    " + ", ".join(f"{n:,} {fate}" for fate, n in summary["packets"].items())
-    yield f"goodput    {summary['goodput']:.2f} packets a slot"
+    yield f"goodput    {rate_text(summary['goodput'], units, '.2f')}"
+    if units:
+        yield f"each flow  antbp explain {shlex.quote(str(folder))} --all"
     if messages := sum(summary["messages"].values()):
         yield f"messages   {messages:,} ({sum(summary['bytes'].values()) / 1e6:.1f} MB)"
     for event in summary["live_events"]:

@@ -5,18 +5,26 @@ import numpy as np
 from antbp.diagnosis.evidence import FlowEvidence
 from antbp.diagnosis.findings import PLUS, Finding
 from antbp.diagnosis.paths import keeps_to_one_path
+from coordinator.scenario.measures import figure, rate_text
 from coordinator.world.network_state import NetworkState
 from coordinator.world.world import World
 
 FULL = 0.9  # of a node's slots: a greedy schedule seldom uses more
 ON_ONE_PATH = ", since each flow keeps to one shortest path"
 _CROWDED = 0.5
+_EASY = 0.8  # of a node's slots: a load to aim for
 
 
-def overloaded(world: World, node: int, share: float, when: str) -> Finding:
+def overloaded(world: World, node: int, share: float, when: str, flow: int) -> Finding:
+    """`flow` is one of those that load the node."""
     need = f"{share:.0%} of the slots" if share < 2 else f"{share:,.1f} times the slots there are"
     evidence = f"node {world.names.describe(node)} needs {need}{when}"
-    return Finding("overload", evidence, "Lower the load", {} if "pacing" in world.parts else PLUS)
+    advice = "Lower the load"
+    if units := world.scenario.units:
+        part = _EASY / share
+        fitting = rate_text(part * world.flows[flow].rate, units)
+        advice += f" there to {figure(100 * part)}% or less, which is {fitting} for flow {flow}"
+    return Finding("overload", evidence, advice, {} if "pacing" in world.parts else PLUS)
 
 
 def overload(case: FlowEvidence) -> Finding | None:
@@ -35,7 +43,7 @@ def _overload(case: FlowEvidence, state: NetworkState, when: str) -> Finding | N
     if share < FULL:
         return None
     why = ON_ONE_PATH if keeps_to_one_path(case.world) else ", if flows keep to shortest paths"
-    return overloaded(case.world, node, share, when + why)
+    return overloaded(case.world, node, share, when + why, case.result.number)
 
 
 def heavy_burst(case: FlowEvidence) -> Finding | None:
@@ -45,7 +53,9 @@ def heavy_burst(case: FlowEvidence) -> Finding | None:
     state, rates = case.latest.state, case.run.rates(case.flow.start).copy()
     rates[case.result.number] = case.flow.rate
     node, share = case.busiest(state, case.run.paths(state).busy(rates))
-    return overloaded(case.world, node, share, " during this burst") if share >= FULL else None
+    if share < FULL:
+        return None
+    return overloaded(case.world, node, share, " during this burst", case.result.number)
 
 
 def link_failures(case: FlowEvidence) -> Finding | None:
@@ -94,5 +104,6 @@ def uncorrected(case: FlowEvidence) -> Finding | None:
         return None
     if not case.mostly_at(lambda node: node == case.flow.source):
         return None
-    evidence = "its source held packets back, under rules that suit only rates of 10 to 42"
+    rates = " to ".join(rate_text(n, case.units) if case.units else str(n) for n in (10, 42))
+    evidence = f"its source held packets back, under rules that suit only rates of {rates}"
     return Finding("uncorrected", evidence, 'Add "scale-free-plus" to corrections')

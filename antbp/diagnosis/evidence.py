@@ -109,7 +109,7 @@ class FlowEvidence:
     def __init__(self, run: RunEvidence, result: FlowResult) -> None:
         self.run, self.result, self.flow = run, result, result.flow
         self.world, self.routing = run.world, run.world.scenario.routing
-        self.name = run.world.names.describe
+        self.name, self.units = run.world.names.describe, run.world.scenario.units
         first = bisect_left(run.moments, result.flow.start, key=lambda moment: moment.slot)
         self.moments = run.moments[first:] or run.moments[-1:]  # from its start on
 

@@ -6,6 +6,8 @@ from types import MappingProxyType
 from typing import Literal, NamedTuple
 
 from antbp.diagnosis.symptoms import FlowResult
+from coordinator.scenario.measures import rate_text
+from coordinator.scenario.units import Units
 
 # docs/causes.md explains each. They are stored in `flows.csv`, so add names and change none.
 Cause = Literal[
@@ -66,10 +68,14 @@ def name_flows(numbers: Sequence[int]) -> str:
     return f"flows {', '.join(names[:-1])} and {names[-1]}"
 
 
-def symptom(result: FlowResult) -> str:
+def symptom(result: FlowResult, units: Units | None) -> str:
     if result.never_starts:
         return "sent nothing"
-    parts = [f"delivered {result.delivered:,} of {result.injected:,}"] * result.starved
+    delivered = f"delivered {result.delivered:,} of {result.injected:,}"
+    if units:
+        got, offered = (rate_text(rate, units) for rate in (result.goodput, result.flow.rate))
+        delivered += f" packets ({got} of {offered})"
+    parts = [delivered] * result.starved
     if result.strayed:
         parts.append(f"took {result.hops:.1f} hops for {result.shortest_hops}")
     return " and ".join(parts)
@@ -88,7 +94,9 @@ def bad_flows(findings: Mapping[int, Finding]) -> list[int]:
     return [number for number, finding in findings.items() if finding.cause not in HARMLESS]
 
 
-def summing_up(results: Sequence[FlowResult], findings: Mapping[int, Finding]) -> Iterator[str]:
+def summing_up(
+    results: Sequence[FlowResult], findings: Mapping[int, Finding], units: Units | None
+) -> Iterator[str]:
     """A line for each of the commonest causes, with the evidence of its worst flow."""
     by_cause: dict[str, list[FlowResult]] = defaultdict(list)
     for result in worst_first([results[number] for number in bad_flows(findings)]):
@@ -97,7 +105,7 @@ def summing_up(results: Sequence[FlowResult], findings: Mapping[int, Finding]) -
     for cause, (worst, *others) in groups[:_CAUSES_SHOWN]:
         lead = name_flows([result.number for result in (worst, *others)])
         lead += f" did badly ({cause}). {f'Flow {worst.number}' if others else 'It'}"
-        yield f"{lead} {symptom(worst)}: {findings[worst.number]}"
+        yield f"{lead} {symptom(worst, units)}: {findings[worst.number]}"
     if rest := groups[_CAUSES_SHOWN:]:
         numbers = [result.number for _, group in rest for result in group]
         causes = ", ".join(cause for cause, _ in rest)

@@ -15,6 +15,7 @@ from antbp.diagnosis.stoppages import too_late
 from antbp.diagnosis.trails import failures_to_wear_out, follows_pheromones
 from coordinator.arrays import Floats
 from coordinator.geometry import components
+from coordinator.scenario.measures import time_text
 from coordinator.world.network_state import NetworkState
 from coordinator.world.traffic import Flow, virtual_twins
 from coordinator.world.world import World
@@ -110,7 +111,7 @@ def _overloads(world: World, paths: Paths, twins: Sequence[Flow]) -> Iterator[Fo
     if full := _full_node(paths, real):
         node, shares = full
         flows = [n for n in np.argsort(-shares, kind="stable").tolist() if shares[n]]
-        yield flows, overloaded(world, node, shares.sum(), ", however packets are routed")
+        yield flows, overloaded(world, node, shares.sum(), ", however packets are routed", flows[0])
     elif keeps_to_one_path(world):
         yield from _full_routes(world, paths, real)
     elif follows_pheromones(world):
@@ -130,7 +131,7 @@ def _full_routes(world: World, paths: Paths, rates: Floats) -> Iterator[Forecast
     if shares[row := int(shares.argmax())] > _SURE:
         flows = [n for n, route in enumerate(paths.routes) if rates[n] and row in route]
         flows.sort(key=lambda number: -rates[number])
-        yield flows, overloaded(world, int(state.nodes[row]), shares[row], ON_ONE_PATH)
+        yield flows, overloaded(world, int(state.nodes[row]), shares[row], ON_ONE_PATH, flows[0])
 
 
 def _full_node(paths: Paths, rates: Floats) -> tuple[int, Floats] | None:
@@ -203,5 +204,6 @@ def _wear(world: World, paths: Paths, twins: Sequence[Flow]) -> Iterator[Forecas
     learnings = [0, *(event.slot for event in world.events), scenario.slots]
     longest = max(b - a for a, b in pairwise(learnings))
     if worn := sorted((n for n in lasts if lasts[n] < longest / 2), key=lasts.__getitem__):
-        evidence = f"within about {lasts[worn[0]]:,.0f} slots, failures wear a link's pheromones"
+        soon = time_text(lasts[worn[0]], scenario.units, ",.0f")
+        evidence = f"within about {soon}, failures wear a link's pheromones"
         yield worn, worn_out(evidence)

@@ -1,10 +1,11 @@
-"""What flows offer over a stretch of time."""
+"""What flows offer over a stretch of time, and what they get."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from coordinator.arrays import Floats
+from coordinator.results.packets import Packets
 from coordinator.world.traffic import Flow
 
 
@@ -18,3 +19,20 @@ class Loads:
         active = np.minimum(self._stops, stop) - np.maximum(self._starts, first)
         rates: Floats = self._rates * np.maximum(active, 0) / max(stop - first, 1)
         return rates
+
+
+def goodputs(packets: Packets) -> Floats:
+    """By flow: the packets a slot that arrived in its own time, to compare with its rate.
+
+    A stream's time ends with the run, and a burst's with its last arrival, or else its last slot.
+    """
+    firsts = np.searchsorted(packets.flow, np.arange(len(packets.flows) + 1)).tolist()
+    spans = []
+    for flow, first, stop in zip(packets.flows, firsts, firsts[1:], strict=False):
+        end = packets.slots
+        if flow.length:
+            last = int(packets.delivered[first:stop].max(initial=-1))
+            end = min(max(flow.start + flow.length, last + 1), end)
+        spans.append(max(end - flow.start, 1))
+    rates: Floats = packets.by_flow()["delivered"] / np.array(spans)
+    return rates

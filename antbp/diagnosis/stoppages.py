@@ -8,8 +8,8 @@ import numpy as np
 from antbp.diagnosis.evidence import FlowEvidence
 from antbp.diagnosis.findings import PLUS, Finding
 from antbp.diagnosis.paths import joined
-from coordinator.errors import counted
 from coordinator.results.history import Moment
+from coordinator.scenario.measures import time_text
 
 LONG = 0.2  # of a flow's time: a stoppage that counts
 
@@ -56,7 +56,10 @@ def no_path(case: FlowEvidence) -> Finding | None:
         if destination in state.present
         else f"node {case.name(destination)} had left"
     )
-    return Finding("no-path", evidence, "Give its ends a path, with a link or a greater range")
+    means = "a link or a greater range"
+    if case.world.scenario.radio.on:
+        means = "a relay, a higher radio.power_dbm or a slower step in radio.rates"
+    return Finding("no-path", evidence, f"Give its ends a path, with {means}")
 
 
 def no_route(case: FlowEvidence) -> Finding | None:
@@ -124,7 +127,9 @@ def pauses(case: FlowEvidence) -> Finding | None:
     for since in (case.flow.start, run.packets.slots - int(np.median(case.ages))):
         paused, slots = run.paused(since), run.packets.slots - since
         if paused >= 0.4 * slots:
-            evidence = f"updates paused the network for {paused:,} of the last {slots:,} slots"
+            part = time_text(paused, case.units) if case.units else f"{paused:,}"
+            whole = time_text(slots, case.units)
+            evidence = f"updates paused the network for {part} of the last {whole}"
             shorter = min(routing.update_pause, routing.update_every) // 10
             return Finding("pauses", evidence, settings={"routing.update_pause": shorter})
     return None
@@ -136,7 +141,9 @@ def short_run(case: FlowEvidence, crossing: float | None = None) -> Finding | No
     if case.ages[len(case.ages) // 2] > 2 * crossing + 2:
         return None
     slots = case.run.packets.slots
-    evidence = f"a packet needs {counted(round(crossing), 'slot')} or more, and the run ended first"
+    evidence = (
+        f"a packet needs {time_text(round(crossing), case.units)} or more, and the run ended first"
+    )
     longer = case.flow.start + round(10 * max(crossing, slots - case.flow.start))
     return Finding("short-run", evidence, settings={"slots": longer})
 

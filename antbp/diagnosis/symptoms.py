@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from antbp.diagnosis.loads import goodputs
 from antbp.diagnosis.paths import paths_in
 from coordinator.results.drops import CAUSE, FLOW
 from coordinator.results.history import History
@@ -30,6 +31,7 @@ class FlowResult(NamedTuple):
     hops: float | None
     shortest_hops: int | None  # when the flow began, or when it first had a path
     never_starts: bool
+    goodput: float  # packets a slot, in its own time
 
     @property
     def missing(self) -> int:
@@ -78,6 +80,7 @@ def flow_results(measurements: Measurements, packets: Packets) -> list[FlowResul
         hops,
         [len(path) - 1 if path else None for path in shortest_paths(measurements.history)],
         [flow.never_starts(slots) for flow in flows],
+        goodputs(packets).tolist(),
     )
     return [FlowResult(number, *row) for number, row in enumerate(zip(*columns, strict=True))]
 

@@ -11,6 +11,7 @@ from antbp.diagnosis.causes import find_causes
 from antbp.diagnosis.evidence import FlowEvidence, RunEvidence
 from antbp.diagnosis.findings import bad_flows, worst_first
 from antbp.diagnosis.symptoms import FlowResult, flow_results, shortest_paths
+from antbp.explain.conversion import add_converted
 from antbp.explain.journeys import SHOWN, Journeys
 from antbp.explain.transmissions import Link, LinkUse, MissingLog, Transmissions
 from antbp.logs.reader import RunLogs
@@ -25,33 +26,35 @@ _FLOWS, _BUSY_NODES = 3, 3  # told when none is named, and looked at in each
 
 
 def explain(run: StoredRun, flow: int | None, warn: Callable[[str], None]) -> dict[str, Any]:
-    if not run.summary().get("slots_done"):
-        raise InputError(f"{run.path} has finished no slot, so there is nothing to explain.")
-    teller = _Teller(run, World(run.scenario()))
+    teller = _Teller(run)
     results = teller.results
     if flow is not None and not 0 <= flow < len(results):
         has = f"Its flows are 0 to {len(results) - 1}" if results else "It has none"
         raise InputError(f"--flow {flow}: {run.path} has no such flow. {has}.")
-    bad = [
-        result.number for result in worst_first([results[n] for n in bad_flows(teller.findings)])
-    ]
-    worst = bad[:_FLOWS] or [result.number for result in worst_first(results)[:1]]
+    overview = teller.overview()
+    worst = overview["bad_flows"][:_FLOWS] or [result.number for result in worst_first(results)[:1]]
     chosen = worst if flow is None else [flow]
     lacking = teller.follow(chosen, warn)
     return {
-        "slots": teller.packets.slots,
-        "flow_count": len(results),
-        "bad_flows": bad,
-        "labels": {str(node): label for node, label in teller.world.names.labels.items()},
+        **overview,
         "no_logs": lacking,
         "replay": f"antbp run {shlex.quote(str(run.path / SCENARIO))} --engine memory",
         "flows": [teller.story(number) for number in chosen],
     }
 
 
+def list_flows(run: StoredRun) -> dict[str, Any]:
+    """Every flow's figures, which need no logs."""
+    teller = _Teller(run)
+    return {**teller.overview(), "flows": [teller.row(result) for result in teller.results]}
+
+
 class _Teller:
-    def __init__(self, run: StoredRun, world: World) -> None:
-        self._run, self.world = run, world
+    def __init__(self, run: StoredRun) -> None:
+        if not run.summary().get("slots_done"):
+            raise InputError(f"{run.path} has finished no slot, so there is nothing to explain.")
+        world = World(run.scenario())
+        self._run, self.world, self._units = run, world, world.scenario.units
         self._measurements, self.packets = read_results(run, world)
         self.results = flow_results(self._measurements, self.packets)
         self.findings = find_causes(self._measurements, self.packets, self.results)
@@ -59,6 +62,19 @@ class _Teller:
         self._evidence = RunEvidence(self._measurements, self.packets)
         self._journeys: dict[int, Journeys] = {}
         self._links: Mapping[int, Mapping[Link, LinkUse]] = {}
+
+    def overview(self) -> dict[str, Any]:
+        bad = worst_first([self.results[number] for number in bad_flows(self.findings)])
+        return {
+            "slots": self.packets.slots,
+            **({"units": self._units.model_dump()} if self._units else {}),
+            "flow_count": len(self.results),
+            "bad_flows": [result.number for result in bad],
+            "labels": {str(node): label for node, label in self.world.names.labels.items()},
+        }
+
+    def row(self, result: FlowResult) -> dict[str, object]:
+        return flow_row(result, self.findings.get(result.number), self._units)
 
     def follow(self, numbers: list[int], warn: Callable[[str], None]) -> str | None:
         """Read these flows' hops from the logs, or say why that cannot be done."""
@@ -89,10 +105,16 @@ class _Teller:
         self.findings |= find_causes(self._measurements, self.packets, followed)
 
     def story(self, number: int) -> dict[str, Any]:
+        story = self._story(number)
+        if self._units:
+            add_converted(story, self._units, self.packets.slots)
+        return story
+
+    def _story(self, number: int) -> dict[str, Any]:
         result, finding = self.results[number], self.findings.get(number)
         journeys = self._journeys.get(number)
         story = {
-            **flow_row(result, finding),
+            **self.row(result),
             "evidence": finding and finding.evidence,
             "cure": finding and finding.cure,
             "shortest_path": self._shortest[number],

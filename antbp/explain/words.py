@@ -6,27 +6,37 @@ from typing import Any
 from antbp.diagnosis.findings import name_flows
 from antbp.explain.journeys import SHOWN
 from coordinator.errors import counted
+from coordinator.scenario.measures import mbps_text, rate_text, time_text
+from coordinator.scenario.units import Units
 from coordinator.world.names import Names
 
 Story = Mapping[str, Any]
+NO_FLOWS = "The run has no flows."
 _NODES = 16  # of a path, beyond which its middle is left out
 _FLOWS = 3  # named for each link
+
+
+def names_in(told: Story) -> Names:
+    return Names([0], {int(node): label for node, label in told["labels"].items()}, ())
+
+
+def units_in(told: Story) -> Units | None:
+    return Units(**told["units"]) if "units" in told else None
 
 
 def in_words(told: Story, named: bool) -> Iterator[str]:
     """`named` is for a flow that the user asked for."""
     bad, count = told["bad_flows"], told["flow_count"]
     if not count:
-        yield "The run has no flows."
+        yield NO_FLOWS
         return
     if not named and bad:
         yield f"Of {counted(count, 'flow')}, {name_flows(bad)} did badly."
     elif not named:
         yield "No flow did badly. This one was the slowest for its distance."
-    labels = {int(node): label for node, label in told["labels"].items()}
     for place, story in enumerate(told["flows"]):
         yield from [""] * (place > 0 or not named)
-        yield from _Words(story, Names([0], labels, ()), told["slots"]).lines()
+        yield from _Words(story, told).lines()
     if told["no_logs"]:
         yield ""
         yield f"Paths and waits are not known: {told['no_logs']}. This repeats it with them:"
@@ -34,14 +44,15 @@ def in_words(told: Story, named: bool) -> Iterator[str]:
 
 
 class _Words:
-    def __init__(self, story: Story, names: Names, slots: int) -> None:
-        self._story, self._names, self._slots = story, names, slots
+    def __init__(self, story: Story, told: Story) -> None:
+        self._story, self._slots = story, told["slots"]
+        self._names, self._units = names_in(told), units_in(told)
 
     def lines(self) -> Iterator[str]:
         story, name = self._story, self._names.describe
         yield (
             f"flow {story['flow']}, from node {name(story['source'])} to node "
-            f"{name(story['destination'])}: {story['kind']}, {story['rate']:.3g} packets a slot"
+            f"{name(story['destination'])}: {story['kind']}, {rate_text(story['rate'], self._units)}"
         )
         sections = {
             "result": self._result(),
@@ -63,9 +74,16 @@ class _Words:
     def _result(self) -> Iterable[str]:
         story = self._story
         line = f"{story['delivered']:,} of {counted(story['injected'], 'packet')} arrived"
+        if self._units:
+            line += f" ({mbps_text(story['goodput_mbps'])})"
         if story["delivered"]:
-            line += f", in {story['latency']:.1f} slots and {story['hops']:.1f} hops on average"
+            latency = time_text(story["latency"], self._units, ".1f")
+            line += f", in {latency} and {story['hops']:.1f} hops on average"
         return [line]
+
+    def _bare_time(self, slots: int) -> str:
+        """Beside another time, which says that they are slots."""
+        return time_text(slots, self._units) if self._units else f"{slots:,}"
 
     def _path(self, nodes: Sequence[int]) -> str:
         names = [self._names.label(node) for node in nodes]
@@ -87,22 +105,24 @@ class _Words:
         for wait in self._story["waits"] or []:
             yield (
                 f"{wait['share']:>4.0%} at node {self._names.describe(wait['node'])}: "
-                f"{wait['mean']:.1f} slots on average, and {wait['longest']:,} at most"
+                f"{time_text(wait['mean'], self._units, '.1f')} on average, "
+                f"and {self._bare_time(wait['longest'])} at most"
             )
 
     def _slowest(self) -> Iterator[str]:
         if packet := self._story["slowest"]:
             line = f"packet {self._story['flow']}:{packet['seq']} "
+            latency = time_text(packet["latency"], self._units)
             if packet.get("wait"):
                 where = self._names.describe(packet["node"])
-                yield f"{line}waited {packet['wait']:,} of its {counted(packet['latency'], 'slot')} at node {where}"
+                yield f"{line}waited {self._bare_time(packet['wait'])} of its {latency} at node {where}"
             else:
-                yield f"{line}took {counted(packet['latency'], 'slot')} and {counted(packet['hops'], 'hop')}"
+                yield f"{line}took {latency} and {counted(packet['hops'], 'hop')}"
 
     def _busy_links(self) -> Iterator[str]:
         for use in self._story["busy_links"] or []:
             link = " > ".join(map(self._names.label, use["link"]))
-            shares = [f"{it['packets']:,} of flow {it['flow']}" for it in use["flows"]]
+            shares = [f"{_amount(it)} of flow {it['flow']}" for it in use["flows"]]
             failed = f"; it failed in {use['failed']:,}" if use["failed"] else ""
             load = f", with {_some(shares)}" if shares else ""
             yield f"{link} in {use['slots']:,} of {self._slots:,} slots{load}{failed}"
@@ -127,6 +147,10 @@ class _Words:
                 yield f"{row['packets']:,} {row['fate']}{f' at{where}' if where else ''}"
         if rest := missing[SHOWN:]:
             yield f"{sum(row['packets'] for row in rest):,} at {counted(len(rest), 'other node')}"
+
+
+def _amount(load: Story) -> str:
+    return mbps_text(load["rate_mbps"]) if "rate_mbps" in load else f"{load['packets']:,}"
 
 
 def _some(parts: Sequence[str]) -> str:

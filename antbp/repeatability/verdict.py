@@ -1,10 +1,11 @@
 """The trials as a table, and the likeliest cause of a difference between them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from antbp.repeatability.shared_state import NUMPY_RANDOM, RANDOM_MODULE
 from antbp.repeatability.trials import AGAIN, COMPILED, MQTT, RECOVERED, Trial
 from coordinator.results.packets import KINDS
+from coordinator.scenario.measures import ms_text
 
 _IN_THE_INSTANCE = "Keep all state in the instance, and set it up in __init__."
 # By the first trial that differs.
@@ -56,9 +57,16 @@ def _differing(trials: Sequence[Trial]) -> list[Trial]:
 def _figures(trial: Trial) -> str:
     if not trial.digest:
         return "failed" if trial.failure else f"not tried: {trial.skipped}"
-    latencies = (trial.summary[kind]["latency"] for kind in KINDS)
-    shown = ", ".join("-" if latency is None else f"{latency:.2f}" for latency in latencies)
+    shown = ", ".join(_latency(trial.summary[kind]) for kind in KINDS)
     return f"{trial.digest[:12]:14}{trial.summary['packets']['delivered']:9,}  {shown}"
+
+
+def _latency(figures: Mapping[str, float]) -> str:
+    if figures["latency"] is None:
+        return "-"
+    return (
+        ms_text(figures["latency_ms"]) if "latency_ms" in figures else f"{figures['latency']:.2f}"
+    )
 
 
 def _changes(changed: Sequence[str], harmful: bool) -> Iterator[str]:

@@ -14,6 +14,7 @@ from coordinator.control.clock import Clock
 from coordinator.control.controller import Controller
 from coordinator.errors import InputError, quoted
 from coordinator.scenario.layout import pair_of
+from coordinator.scenario.measures import rate_text
 from coordinator.scenario.origin import Origin
 from coordinator.scenario.schema import ACTIONS, Event
 from coordinator.scenario.validation import validate
@@ -77,8 +78,11 @@ class Steering:
             raise InputError(f"{action}: {error}") from None
         self._recorder.amended(self._clock, events, "steered")
         self._recorder.dropped(dropped)
-        node, describe = events[0].node, self._clock.world.names.describe
-        return f"{action}{'' if node is None else f' of node {describe(node)}'} takes effect"
+        node, rate, world = events[0].node, events[0].rate, self._clock.world
+        whose = "" if node is None else f" of node {world.names.describe(node)}"
+        units = world.scenario.units  # with them, a bare number may have been meant as Mbit/s
+        at = f", at {rate_text(rate, units)}" if units and rate is not None else ""
+        return f"{action}{whose} takes effect{at}"
 
     @property
     def stepping(self) -> bool:

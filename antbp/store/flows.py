@@ -8,25 +8,34 @@ from antbp.diagnosis.findings import Finding
 from antbp.diagnosis.symptoms import FlowResult
 from antbp.store.folder import FLOWS
 from coordinator.results.measurements import Measurements
+from coordinator.scenario.units import Units
 
 COLUMNS = (
     *("flow", "source", "destination", "kind", "rate", "injected", "delivered", "lost"),
     *("latency", "hops", "shortest_hops", "cause"),
 )
+WITH_UNITS = (*COLUMNS, "rate_mbps", "goodput_mbps", "latency_ms")
 
 
-def flow_row(result: FlowResult, finding: Finding | None) -> dict[str, object]:
+def flow_row(result: FlowResult, finding: Finding | None, units: Units | None) -> dict[str, object]:
     flow = result.flow
     values = (
         *(result.number, *flow.ends, flow.kind, flow.rate, result.injected, result.delivered),
         *(result.lost, result.latency, result.hops, result.shortest_hops),
         finding.cause if finding else None,
     )
-    return dict(zip(COLUMNS, values, strict=True))
+    if not units:
+        return dict(zip(COLUMNS, values, strict=True))
+    latency = None if result.latency is None else units.ms(result.latency)
+    converted = units.mbps(flow.rate), units.mbps(result.goodput), latency
+    return dict(zip(WITH_UNITS, (*values, *converted), strict=True))
 
 
-def flows_csv(results: Sequence[FlowResult], findings: Mapping[int, Finding]) -> str:
-    rows = [COLUMNS, *(flow_row(r, findings.get(r.number)).values() for r in results)]
+def flows_csv(
+    results: Sequence[FlowResult], findings: Mapping[int, Finding], units: Units | None
+) -> str:
+    header = WITH_UNITS if units else COLUMNS
+    rows = [header, *(flow_row(r, findings.get(r.number), units).values() for r in results)]
     return "".join(",".join("" if v is None else str(v) for v in row) + "\n" for row in rows)
 
 
@@ -34,8 +43,8 @@ def read_causes(folder: Path) -> list[str]:
     """By flow. A run that has not ended has none yet, and one of an earlier release none at all."""
     with suppress(OSError):
         header, *rows = (folder / FLOWS).read_text(errors="replace").splitlines() or [""]
-        if header == ",".join(COLUMNS):
-            return [row.rpartition(",")[2] for row in rows]
+        if (names := tuple(header.split(","))) in (COLUMNS, WITH_UNITS):
+            return [dict(zip(names, row.split(","), strict=False)).get("cause", "") for row in rows]
     return []
 
 

@@ -57,6 +57,7 @@ class Recorder(Observer):
             **({"traits": dict(scenario.origin.traits)} if scenario.origin.traits else {}),
             "nodes": None,
             "slots": scenario.slots,
+            **({"units": scenario.units.model_dump()} if scenario.units else {}),
             "digest": None,
             "logs": logs,
             "live_events": [],
@@ -205,11 +206,12 @@ class Recorder(Observer):
         measurements = self._measurements
         results = flow_results(measurements, packets)
         findings = find_causes(measurements, packets, results)
-        replace_file(self.path / folder.FLOWS, flows_csv(results, findings))
+        units = measurements.history.world.scenario.units
+        replace_file(self.path / folder.FLOWS, flows_csv(results, findings, units))
         if measurements.has_census:
             replace_file(self.path / folder.QUEUED, queued_csv(measurements))
         self.summary["bad_flows"] = len(bad_flows(findings))
-        self.summary["causes"] = list(summing_up(results, findings))
+        self.summary["causes"] = list(summing_up(results, findings, units))
         self.summary["warnings"] += self.summary["causes"]
 
     def _list_window(self, span: windows.Span) -> None:

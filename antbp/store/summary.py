@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from coordinator.results.measurements import Measurements
-from coordinator.results.packets import Packets
+from coordinator.results.packets import KINDS, Packets
 
 _ROWS = 1 << 14  # formatted at a time
 
 
 def figures(measurements: Measurements, packets: Packets) -> dict[str, Any]:
     slots = max(measurements.slots, 1)
-    return {
+    found: dict[str, Any] = {
         "slots_done": measurements.slots,
         "packets": {
             "injected": measurements.injected,
@@ -23,6 +23,12 @@ def figures(measurements: Measurements, packets: Packets) -> dict[str, Any]:
         "routing_cost": measurements.cost / slots,
         **packets.by_kind(),
     }
+    if units := measurements.history.world.scenario.units:
+        found["goodput_mbps"] = units.mbps(found["goodput"])
+        for kind in KINDS:
+            latency = found[kind]["latency"]
+            found[kind]["latency_ms"] = None if latency is None else units.ms(latency)
+    return found
 
 
 def costs(measurements: Measurements) -> dict[str, Any]:
