@@ -25,7 +25,7 @@ def _read(name: str, content: bytes, settings: Settings, trace: bool, old: bool)
     read_as_then = first_release.read_trace if trace else first_release.read_network
     if old and (layout := read_as_then(name, content, settings)):
         return replace(layout, notes=(f"read {name} as the first release did",))
-    file = Content(name, content, settings.rate_column)
+    file = Content(name, content, settings.rate_column, settings.units is not None)
     form = recognise(file, trace)
     file.notes.insert(0, f"read {name} as {form.name}")
     if form.trace:

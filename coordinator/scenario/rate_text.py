@@ -2,17 +2,19 @@
 
 import re
 from fractions import Fraction
+from functools import lru_cache
 from typing import Literal, NamedTuple, Protocol, Self
 
 from coordinator.errors import quoted
 from coordinator.scenario import limits
 
 UNITS_KNOWN = "bit/s, kbit/s, Mbit/s, Gbit/s, B/s, kB/s, MB/s, packets/s and packets/slot"
+ADD_UNITS = "Add a [units] table, or --set units.slot_seconds=0.01."
 
 _RATE = re.compile(
     r"([-+]?(?:\d{1,40}\.?\d{0,40}|\.\d{1,40})(?:[eE][-+]?\d{1,2})?)\s*(.*)", re.ASCII
 )
-_PER_SECOND = r"(?:/ ?s(?:ec(?:ond)?)?|ps| (?:per|a) second)"
+_PER_SECOND = r"(?: ?/ ?s(?:ec(?:ond)?)?|ps| (?:per|a) s(?:ec(?:ond)?)?)"
 _DATA = re.compile(rf"(?:([kmg])(i)?)?(?:(bits?){_PER_SECOND}?|(bytes?|b){_PER_SECOND})", re.I)
 _PACKETS = r"(?:packets?|pkts?|p)"
 
@@ -48,10 +50,18 @@ class WrittenRate(float):
         return rate
 
 
+@lru_cache(maxsize=256)
 def rate_unit(name: str) -> RateUnit | None:
-    """A capital B is a byte and a small b a bit. No prefix means less than one."""
+    """A capital B is a byte and a small b a bit. No prefix means less than one.
+
+    Where all is in capitals the B tells nothing: MBPS is Mbps, and MB/S could be either.
+    """
     name = " ".join(name.split())
-    if re.fullmatch(rf"{_PACKETS}(?:/ ?| per | a )slot", name, re.I):
+    if name.isupper():
+        if re.search(r"B ?/", name):
+            return None
+        name = name.lower()
+    if re.fullmatch(rf"{_PACKETS}(?: ?/ ?| per | a )slot", name, re.I):
         return RateUnit(1, "packets/slot")
     if re.fullmatch(_PACKETS + _PER_SECOND, name, re.I):
         return RateUnit(1, "packets/s")
@@ -69,8 +79,7 @@ def packets_a_slot(amount: Fraction, unit: RateUnit, units: Scale | None) -> Fra
         return amount
     if units is None:
         raise RateError(
-            "has a unit, and the scenario has no [units] to convert it with. Add a [units] table, "
-            "or --set units.slot_seconds=0.01."
+            f"has a unit, and the scenario has no [units] to convert it with. {ADD_UNITS}"
         )
     amount *= Fraction(repr(units.slot_seconds))
     return amount / (8 * units.packet_bytes) if unit.of == "bit/s" else amount

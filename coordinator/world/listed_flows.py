@@ -17,7 +17,7 @@ def listed_flows(
 
         content, old = scenario.origin.files["traffic.file"], scenario.reads_as_first_release
         listed, read, assumed = read_flows(
-            file, content, traffic.rate_column, traffic.rate_scale, old
+            file, content, traffic.rate_column, traffic.rate_scale, scenario.units, old
         )
         notes += read
         warnings += assumed

@@ -39,7 +39,9 @@ def read(file: Content, settings: Settings) -> ParsedNetwork:
         a, b = link.get("node1", link.get("node_one")), link.get("node2", link.get("node_two"))
         medium, member = (a, b) if a in media else (b, a)
         if medium is None or medium not in media:
-            parsed.add_link(line_of(link), a, b, _measures(attributes_of(link.find("options"))))
+            parsed.add_link(
+                line_of(link), a, b, _measures(attributes_of(link.find("options")), settings)
+            )
         elif member is None or member not in parsed.points:
             raise file.error(
                 line_of(link), f"there is no device {quoted(member)}. Remove the link."
@@ -53,7 +55,12 @@ def read(file: Content, settings: Settings) -> ParsedNetwork:
         ranged = network.get("type", "").upper() == "WIRELESS_LAN"
         name = f"the {'WLAN' if ranged else 'radio model of'} {quoted(network.get('name', medium))}"
         link_by_range(
-            parsed, line, name, [*members[medium]], reach if ranged else None, _measures(options)
+            parsed,
+            line,
+            name,
+            [*members[medium]],
+            reach if ranged else None,
+            _measures(options, settings),
         )
     return parsed
 
@@ -74,8 +81,9 @@ def _configurations(file: Content, root: Element) -> dict[str, dict[str, str]]:
     return found
 
 
-def _measures(options: dict[str, str]) -> dict[str, object]:
+def _measures(options: dict[str, str], settings: Settings) -> dict[str, object]:
     """CORE writes 0 for one that is not set."""
     loss = to_float(options.get("loss", options.get("per", options.get("error"))))
-    measures = {"bandwidth": to_float(options.get("bandwidth")), "loss": loss}
+    bandwidth = "bandwidth (bit/s)" if settings.units else "bandwidth"
+    measures = {bandwidth: to_float(options.get("bandwidth")), "loss": loss}
     return {"up": False} if loss >= 100 else {name: n for name, n in measures.items() if n > 0}

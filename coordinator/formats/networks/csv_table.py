@@ -5,6 +5,7 @@ from coordinator.formats.parsed.attributes import Attributes
 from coordinator.formats.parsed.network import ParsedNetwork
 from coordinator.formats.parsed.settings import Settings
 from coordinator.formats.syntax.content import COORDINATES, NAMES, QUALITIES, SHAPES, Content
+from coordinator.formats.syntax.document import field_name
 from coordinator.formats.syntax.table import ENDS, Row, Table
 
 
@@ -16,9 +17,11 @@ def read_links(file: Content, settings: Settings) -> ParsedNetwork:
             header.line, "the header has the columns of both links and positions. Keep one kind."
         )
     table, parsed = Table(file, header, [*ENDS, "rate", *QUALITIES]), ParsedNetwork(file, settings)
+    parsed.rates.header_line = header.line
+    table.set_rate_units_aside()
     table.drop_totals([*ENDS])
     keys = {column: header.cells[at] for column, at in table.places.items() if column not in ENDS}
-    if "rate" in keys and settings.rate_column == "rate":  # it may be called mean_rate
+    if parsed.rate_key == "rate" and field_name(keys.get("rate", "")) == "meanrate":
         keys["rate"] = f"rate ({table.unit('rate')})".removesuffix(" ()")
     for column in keys.keys() & QUALITIES:
         if any(row.get(column, "").endswith("%") for _, row in table.rows):
@@ -30,6 +33,8 @@ def read_links(file: Content, settings: Settings) -> ParsedNetwork:
 
 
 def _measure(table: Table, line: int, row: Row, column: str) -> object:
+    if column == "rate":
+        return table.rate(line, row)
     cell = row.get(column, "")
     if column == "etx" and cell.lower() in ("inf", "infinite", "infinity", "∞"):
         return cell

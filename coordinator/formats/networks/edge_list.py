@@ -11,6 +11,7 @@ from coordinator.formats.parsed.network import ParsedNetwork
 from coordinator.formats.parsed.settings import Settings
 from coordinator.formats.syntax.content import Content
 from coordinator.formats.syntax.numbers import is_number, to_float
+from coordinator.formats.syntax.rate_units import has_rate_unit, split_unit, units_joined
 from coordinator.formats.syntax.rows import cells_of
 from coordinator.scenario.spelling import address_of
 
@@ -25,6 +26,8 @@ def is_edge_list(file: Content) -> bool:
     """Its first line is a link, and cannot be a header."""
     first, *others = [*islice(_edges(file), 1000)] or [(0, [], "")]
     _, cells, attributes = first
+    if cells[2:] and has_rate_unit(cells[2]):  # which no header or position has
+        return len(cells) == 3 and not (file.header and not file.header.weak)
     if attributes or len(cells) not in (2, 3):
         return len(cells) > 1 and attributes.endswith("}")
     if (file.header and not file.header.weak) or not all(map(is_number, cells[2:])):
@@ -42,6 +45,8 @@ def is_edge_list(file: Content) -> bool:
 def read(file: Content, settings: Settings) -> ParsedNetwork:
     parsed, edges = ParsedNetwork(file, settings), list(_edges(file))
     line, first, braced = edges[0]
+    rated = any(has_rate_unit(cell) for _, cells, _ in edges for cell in cells[2:])
+    key = parsed.rate_key if rated else "weight"
     for number, cells, attributes in edges:
         if len(cells) != (width := 2 if attributes else len(first)):
             raise file.error(
@@ -49,9 +54,9 @@ def read(file: Content, settings: Settings) -> ParsedNetwork:
                 f"{quoted(' '.join(cells))} has {len(cells)} cells, and not {width}. "
                 "An edge list has one link on each line, and a name with a space goes in quotes.",
             )
-        if cells[2:] and not is_number(cells[2]):
+        if cells[2:] and not is_number(split_unit(cells[2])[0] if rated else cells[2]):
             raise file.error(number, f"the weight is {quoted(cells[2])}. Write a plain number.")
-        fields = {"weight": cells[2]} if cells[2:] else _dictionary(file, number, attributes)
+        fields = {key: cells[2]} if cells[2:] else _dictionary(file, number, attributes)
         a, b = (f"{float(end):.0f}" if _SAVED.fullmatch(end) else end for end in cells[:2])
         parsed.add_link(number, a, b, fields)
     if not braced and (doubt := _doubt(edges)):
@@ -66,6 +71,7 @@ def _doubt(edges: list[Edge]) -> str | None:
         sources = {cells[0] for cells in rows}
         unlinked = sum(cells[1] not in sources for cells in rows) * 2 > len(rows)
         placed = len(sources) == len(rows) > 1 and unlinked and is_number(first[1])
+        placed = placed and is_number(first[2])
         return (
             "If it is a node and its position, put the header id x y above it" if placed else None
         )
@@ -85,7 +91,9 @@ def _is_link(first: Edge, others: list[Edge]) -> bool:
 def _delimiter(file: Content) -> str:
     line = next(file.lines(("#", "%")), (0, ""))[1][:_LONGEST]
     bare = re.sub(r'\([^()]*\)|"[^"]*"|\{.*|\s#.*', "_", line)
-    spaced = re.fullmatch(r"[^\s,;|]+\s+[^\s,;|]+(?:\s+[\d,]+)?", bare)  # with a decimal comma
+    spaced = re.fullmatch(
+        r"[^\s,;|]+\s+[^\s,;|]+(?:\s+[\d,]+(?: ?[A-Za-z/]{3,12})?)?", bare
+    )  # with a decimal comma
     return next(
         (mark for mark in ";|," if mark in bare and not spaced), "\t" if "\t" in bare else " "
     )
@@ -105,6 +113,7 @@ def _edges(file: Content) -> Iterator[Edge]:
         cells = [cell for at, cell in enumerate(cells) if cell or (at < 2 and delimiter.strip())]
         if delimiter == " " or (delimiter == "\t" and (len(cells) < 2 or text[:1].isdecimal())):
             cells = _WORD.findall(text)
+            cells[2:] = units_joined(cells[2:])
         yield number, [cell.strip('"') for cell in cells], brace + rest
 
 

@@ -10,9 +10,11 @@ from coordinator.errors import quoted
 from coordinator.formats.parsed.attributes import Attributes
 from coordinator.formats.parsed.coordinates import Point, point_in
 from coordinator.formats.parsed.settings import Settings
+from coordinator.formats.parsed.stated_rates import GREATEST, StatedRates
 from coordinator.formats.syntax.document import Document, Place, field_name
 from coordinator.formats.syntax.json_text import Fields
 from coordinator.formats.syntax.numbers import bounded
+from coordinator.formats.syntax.rate_units import WITH_UNIT, Quantity, heading_name, split_unit
 from coordinator.scenario import limits
 from coordinator.scenario.spelling import plain_name
 
@@ -36,7 +38,7 @@ class LinkEntry(NamedTuple):
     b: str
     radio: Hashable  # the same in the entries that are one radio's two directions
     down: bool
-    rate: float | None
+    rate: float | None  # packets a slot
     etx: float | None
     tqs: tuple[float, ...]
 
@@ -55,6 +57,10 @@ class ParsedNetwork:
         # "lat-lon" or "lon-lat" where the format may have degrees in x and y, "plane" where it cannot.
         self.degrees_in_xy: str | None = None
         self.rate_key = field_name(settings.rate_column)
+        self.rates = StatedRates(
+            document, "topology", settings.rate_column, settings.rate_scale, settings.units
+        )
+        self.rate_heading: str | None = None  # of the first link that has a rate
         self._used = {self.rate_key, "etx", *TQS, *_NO_MEASURES}
 
     def add_node(
@@ -101,9 +107,9 @@ class ParsedNetwork:
             raise self.document.error(place, f"a network has at most {limits.LINKS} links.")
         ends = self.name(place, a, "source"), self.name(place, b, "target")
         fields = self.link_attributes.fields(attributes)
-        down = _is_down(fields)
+        down, rate = _is_down(fields), self._take_rate(place, fields)
         self.link_attributes.leave(fields, self._used)
-        rate, etx = (self._measure(place, fields, key) for key in (self.rate_key, "etx"))
+        etx = self._measure(place, fields, "etx")
         tqs = [tq for key in TQS if (tq := self._measure(place, fields, key)) is not None]
         if radio is None and (not self._directed or len(tqs) > 1):
             radio = len(self.links)
@@ -117,13 +123,32 @@ class ParsedNetwork:
             raise self.document.error(place, f"{what} is {text}. Mend the sheet's formula.")
         return text
 
+    def _take_rate(self, place: Place, fields: Fields) -> float | None:
+        key, headings = self.rate_key, self.link_attributes.latest
+        if key not in fields and self.settings.units:
+            column = self.settings.rate_column
+            key = next((k for k in fields if heading_name(column, headings[k]) == WITH_UNIT), key)
+        if key not in fields:
+            return None
+        # The key may be that of a quality too.
+        value, heading, unit = (
+            fields[key] if key in self._used else fields.pop(key),
+            headings[key],
+            "",
+        )
+        if isinstance(value, Quantity | str):
+            value, unit = split_unit(value) if isinstance(value, str) else value
+        self.rate_heading = self.rate_heading or heading
+        amount = bounded(self.document, place, heading, value, 0, GREATEST)
+        return self.rates.packets(place, heading, Quantity(amount, unit))
+
     def _measure(self, place: Place, fields: Fields, key: str) -> float | None:
         if key not in fields:
             return None
         value, highest = fields[key], max(255, self.settings.quality_scale or 0)
         if key == "etx" and str(value).strip().lower() in ("infinite", "∞"):
             return math.inf
-        high = math.inf if key == "etx" else highest if key in TQS else 1e30
+        high = math.inf if key == "etx" else highest
         return bounded(self.document, place, self.link_attributes.written[key], value, 0, high)
 
 

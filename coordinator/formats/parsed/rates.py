@@ -7,14 +7,13 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from coordinator.errors import counted, quoted, some
 from coordinator.formats.parsed.network import LinkEntry, ParsedNetwork
 from coordinator.formats.parsed.quality import qualities
+from coordinator.formats.syntax.rate_units import WITH_UNIT, heading_name
 from coordinator.scenario import limits
 from coordinator.scenario.layout import Pair, pair_of
+from coordinator.scenario.rate_text import ADD_UNITS
 from coordinator.scenario.spelling import spelling
 
 WORST_RATE = 1.0  # that a quality can give
-PACKETS_A_SLOT = re.compile(
-    r"(?:(?:packets?|pkts?|p)\s*(?:(?:/|per|a)\s*slot)?|/\s*slot)?", re.IGNORECASE
-)
 
 _NO_RATE = re.compile(
     "cost|metric|dist|len|delay|latency|loss|error|time|channel|freq|state|status"
@@ -78,14 +77,14 @@ def _worse_direction(directions: Sequence[Direction]) -> float:
 
 
 def _entry_rates(parsed: ParsedNetwork, links: Sequence[LinkEntry]) -> list[float]:
-    best, scale = parsed.settings.best_rate, parsed.settings.rate_scale
+    best = parsed.settings.best_rate
     _check_stated(parsed, [link.rate for link in links if link.rate])
     rates = []
     for link, quality in zip(links, qualities(parsed, links), strict=True):
         if link.down or link.rate == 0 or quality == 0:
             rates.append(_DEAD)
         elif link.rate is not None:
-            rates.append(max(link.rate * scale, limits.LEAST_RATE))
+            rates.append(max(link.rate, limits.LEAST_RATE))
         else:
             rates.append(max(best * quality, WORST_RATE) if best and quality else _UNRATED)
     return rates
@@ -93,7 +92,7 @@ def _entry_rates(parsed: ParsedNetwork, links: Sequence[LinkEntry]) -> list[floa
 
 def _check_stated(parsed: ParsedNetwork, rates: Sequence[float]) -> None:
     document, settings, attributes = parsed.document, parsed.settings, parsed.link_attributes
-    column, scale = attributes.written.get(parsed.rate_key), settings.rate_scale
+    column = parsed.rate_heading
     if column is None and settings.rate_column != "rate":
         has = some(sorted(attributes.written[name] for name in attributes.filled)) or "no others"
         raise document.error(
@@ -102,21 +101,21 @@ def _check_stated(parsed: ParsedNetwork, rates: Sequence[float]) -> None:
         )
     if not rates:
         return
-    if max(rates) * scale > limits.RATE:
+    if max(rates) > limits.RATE:
+        cure = _scale_flag(parsed, max(rates) / settings.rate_scale)
+        if settings.units and settings.rate_scale == 1:
+            cure = f"its unit, as in {_column_flag(f'{parsed.rate_key} (bit/s)')}"
         raise document.error(
             None,
-            f"{quoted(column)} makes a rate of {max(rates) * scale:g}, and the limit is {limits.RATE} "
-            f"packets a slot. Add {_scale_flag(parsed, max(rates))}",
+            f"{quoted(column)} makes a rate of {max(rates):g}, and the limit is {limits.RATE} "
+            f"packets a slot. Add {cure}",
         )
-    if slow := sum(rate * scale < limits.LEAST_RATE for rate in rates):
+    if slow := sum(rate < limits.LEAST_RATE for rate in rates):
+        key = "units.slot_seconds" if parsed.rates.converted else "topology.rate_scale"
         document.warn(
-            f"raised {counted(slow, 'rate')} to the least, {limits.LEAST_RATE}. Raise topology.rate_scale."
+            f"raised {counted(slow, 'rate')} to the least, {limits.LEAST_RATE} packets a slot. Raise {key}."
         )
-    if scale == 1 and not PACKETS_A_SLOT.fullmatch(unit := attributes.unit(parsed.rate_key)):
-        document.warn(
-            f"{quoted(column)} is taken as packets a slot, and not as {unit}: the greatest is "
-            f"{max(rates):g}. Set topology.rate_scale to the packets a slot of 1 {unit}."
-        )
+    parsed.rates.warn_of_mixture()
 
 
 def _warn_of_unused(parsed: ParsedNetwork, drawn: int, links: int) -> None:
@@ -133,15 +132,29 @@ def _warn_of_unused(parsed: ParsedNetwork, drawn: int, links: int) -> None:
 
 
 def _cure(parsed: ParsedNetwork, unused: Sequence[str]) -> str:
-    attributes = parsed.link_attributes
+    attributes, units = parsed.link_attributes, parsed.settings.units
     rates = [n for n in unused if attributes.greatest.get(n) and not _NO_RATE.search(n)]
-    if not rates:
-        return "Links take a rate, an etx or a tq, and NetJSON's a cost if its metric is ETX."
     # Topology Zoo's LinkSpeed has a unit for each link, and its LinkSpeedRaw one for all.
-    name = f"{rates[0]}raw" if f"{rates[0]}raw" in rates else rates[0]
-    column, greatest = attributes.written[name], attributes.greatest[name]
-    flag = f" {_scale_flag(parsed, greatest)}" * (greatest > limits.RATE)
-    return f"If {quoted(column)} is the rate, add --set {shlex.quote(f'topology.rate_column={column}')}{flag}"
+    raw = [f"{name}raw" for name in rates if f"{name}raw" in rates]
+    name = next(iter([*raw, *filter(attributes.holds_rates, unused), *rates]), None)
+    if name is None:
+        return "Links take a rate, an etx or a tq, and NetJSON's a cost if its metric is ETX."
+    column, greatest = attributes.written[name], attributes.greatest.get(name, 0)
+    if attributes.holds_rates(name) and not units:
+        named = heading_name(parsed.settings.rate_column, column) == WITH_UNIT
+        rest = "" if named else f" If it is the rate, add {_column_flag(column)} too"
+        return f"{quoted(column)} has a unit, and the scenario has no [units]. {ADD_UNITS}{rest}"
+    if units and not attributes.holds_rates(name):
+        unit = "bit/s" if greatest > limits.RATE else "Mbit/s"
+        return (
+            f"If {quoted(column)} is the rate in {unit}, add {_column_flag(f'{column} ({unit})')}"
+        )
+    flag = f" {_scale_flag(parsed, greatest)}" if greatest > limits.RATE and not units else ""
+    return f"If {quoted(column)} is the rate, add {_column_flag(column)}{flag}"
+
+
+def _column_flag(column: str) -> str:
+    return f"--set {shlex.quote(f'topology.rate_column={column}')}"
 
 
 def _scale_flag(parsed: ParsedNetwork, greatest: float) -> str:

@@ -3,6 +3,7 @@
 from typing import NamedTuple, Self
 
 from coordinator.scenario.schema import Scenario, Topology
+from coordinator.scenario.units import Units
 
 
 class Settings(NamedTuple):
@@ -10,6 +11,7 @@ class Settings(NamedTuple):
     quality_scale: float | None
     rate_column: str
     rate_scale: float
+    units: Units | None
     coordinates: str
     sort_nodes: bool
     reach: float
@@ -27,6 +29,7 @@ class Settings(NamedTuple):
             topology.quality_scale,
             topology.rate_column,
             topology.rate_scale,
+            scenario.units if scenario.mobility.file is None else None,
             topology.coordinates,
             topology.sort_nodes,
             topology.range,

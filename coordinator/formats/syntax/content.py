@@ -1,11 +1,12 @@
 """The views of a file by which its format is told. Each is worked out once, and only if asked for."""
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from coordinator.formats.syntax.document import Document, field_name
 from coordinator.formats.syntax.json_text import Fields, is_json, parse_json, plain_keys
 from coordinator.formats.syntax.matrix import Matrix, find_matrix
+from coordinator.formats.syntax.rate_units import WITH_UNIT, heading_name, rate_names
 from coordinator.formats.syntax.table import ENDS, Header, find_header
 from coordinator.formats.syntax.xml_text import is_xml, root_tag
 
@@ -22,9 +23,13 @@ SHAPES = [{"source", "target"}, {"x", "y"}, {"latitude", "longitude"}]
 
 
 class Content(Document):
-    def __init__(self, name: str, content: bytes, rate_column: str = "rate") -> None:
+    def __init__(
+        self, name: str, content: bytes, rate_column: str = "rate", units: bool = False
+    ) -> None:
+        """Only with `units` is a column such as rate_mbps that of the rates."""
         super().__init__(name, content)
-        rates = ("rate", "meanrate") if rate_column == "rate" else (field_name(rate_column),)
+        self._naming = partial(heading_name, rate_column) if units else field_name
+        rates = (*rate_names(rate_column), WITH_UNIT)
         self.columns = {**ENDS, "rate": rates, **QUALITIES, **COORDINATES, **NAMES}
 
     @cached_property
@@ -48,7 +53,7 @@ class Content(Document):
 
     @cached_property
     def header(self) -> Header | None:
-        return find_header(self, self.columns, SHAPES)
+        return find_header(self, self.columns, SHAPES, self._naming)
 
     @cached_property
     def matrix(self) -> Matrix | None:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from coordinator.errors import quoted
 from coordinator.formats.syntax.document import Document
+from coordinator.formats.syntax.rate_units import split_heading
 from coordinator.scenario import limits
 
 Attributes = dict[str, str]
@@ -81,7 +82,7 @@ def _gather(
         return names
 
     for kind, item in sorted(_statements(body), key=lambda statement: statement[1]["sequence"]):
-        attributes = {_text(k).lower(): _text(v) for k, v in item["attributes"].items() if v}
+        attributes = {_key(k): _text(v) for k, v in item["attributes"].items() if v}
         if kind == "subgraphs":
             graph.clusters.setdefault(_text(item["name"]), []).extend(mention(item))
         elif kind == "edges":
@@ -100,6 +101,12 @@ def _gather(
 def _statements(body: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
     for kind in ("nodes", "edges", "subgraphs"):
         yield from ((kind, item) for items in body[kind].values() for item in items)
+
+
+def _key(name: object) -> str:
+    """In small letters, unless it has a unit: MB/s is not Mb/s."""
+    text = _text(name)
+    return text if split_heading(text)[1] else text.lower()
 
 
 def _text(value: object) -> str:

@@ -8,8 +8,10 @@ from typing import NamedTuple
 from coordinator.errors import counted, quoted
 from coordinator.formats.syntax.document import Document
 from coordinator.formats.syntax.numbers import CellNumbers, is_number, to_float
+from coordinator.formats.syntax.rate_units import Quantity, has_rate_unit, split_heading, split_unit
 from coordinator.formats.syntax.rows import TITLE_LINES, cells_of, is_total, rows_of
 from coordinator.formats.syntax.table import Header
+from coordinator.scenario.rate_text import rate_unit
 from coordinator.scenario.spelling import plain_name, spelling
 
 Lines = list[tuple[int, list[str]]]
@@ -24,18 +26,26 @@ class Matrix(NamedTuple):
     columns: list[str]
     rows: list[tuple[int, str, list[str]]]  # the line, the name and the cells
     named: bool  # and not numbered from 0
+    corner: str = ""
 
-    def entries(self) -> Iterator[tuple[int, str, str, float]]:
+    @property
+    def heading(self) -> str:
+        """The corner's cell, if that gives the rates' unit."""
+        return self.corner if rate_unit(split_heading(self.corner)[1]) else ""
+
+    def entries(self) -> Iterator[tuple[int, str, str, Quantity]]:
         """The line, row, column and value of each cell that is not empty or 0."""
         numbers = CellNumbers(
-            self.document, self.delimiter, lambda: (c for *_, cells in self.rows for c in cells)
+            self.document,
+            self.delimiter,
+            lambda: (split_unit(c)[0] for *_, cells in self.rows for c in cells),
         )
         for line, name, cells in self.rows:
             for column, cell in zip(self.columns, cells, strict=False):
                 if (word := cell.lower()) not in _NOTHING:
-                    what = f"the cell for {quoted(column)}"
-                    if value := 1.0 if word in _TICKS else numbers.read(line, what, cell):
-                        yield line, name, column, value
+                    what, (number, unit) = f"the cell for {quoted(column)}", split_unit(cell)
+                    if value := 1.0 if word in _TICKS else numbers.read(line, what, number):
+                        yield line, name, column, Quantity(value, unit)
 
 
 def find_matrix(document: Document, header: Header | None, square: bool = True) -> Matrix | None:
@@ -89,6 +99,7 @@ def _is_value(cell: str) -> bool:
         cell.lower() in _NOTHING
         or cell.lower() in _TICKS
         or bool(re.fullmatch(r"[-+−\d.,eE' ]*\d\.?", cell))
+        or has_rate_unit(cell)
     )
 
 
@@ -123,12 +134,14 @@ def _named(
     if along != down and (rival or not partial):
         return None
     rows = [(line, plain_name(cells[0]), cells[1:]) for line, cells in body]
-    return Matrix(document, delimiter, list(map(plain_name, columns)), rows, True)
+    return Matrix(
+        document, delimiter, list(map(plain_name, columns)), rows, True, top[0] * cornered
+    )
 
 
 def _is_corner(cell: str) -> bool:
-    """It is empty, or says what rows and columns are, as from/to does."""
-    return not cell or bool(re.search(r"\w\s*[/\\]\s*\w", cell))
+    """It is empty, is a unit, or says what rows and columns are, as from/to does."""
+    return not cell or bool(re.search(r"\w\s*[/\\]\s*\w", cell) or rate_unit(cell))
 
 
 def _unnamed(

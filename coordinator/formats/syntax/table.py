@@ -2,7 +2,7 @@
 
 import io
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
@@ -10,10 +10,12 @@ from typing import NamedTuple
 from coordinator.errors import InputError, quoted, some
 from coordinator.formats.syntax.document import Document, field_name, unit_of
 from coordinator.formats.syntax.numbers import CellNumbers
+from coordinator.formats.syntax.rate_units import Quantity, split_unit, units_joined
 from coordinator.formats.syntax.rows import DELIMITERS, TITLE_LINES, cells_of, is_total, rows_of
 
 Row = dict[str, str]
 Columns = Mapping[str, Sequence[str]]  # the headers that may stand for each, the best first
+Naming = Callable[[str], str]  # from a header as it is written to one of those
 
 ENDS = {
     "source": (
@@ -41,13 +43,15 @@ class Header(NamedTuple):
         return all(field_name(self.cells[at]) in {*"abuv"} for at in telling)
 
 
-def headers(document: Document, columns: Columns, shapes: Sequence[set[str]]) -> Iterator[Header]:
+def headers(
+    document: Document, columns: Columns, shapes: Sequence[set[str]], naming: Naming = field_name
+) -> Iterator[Header]:
     """The first lines that have all the columns of one of the `shapes`."""
     for number, line in enumerate(islice(io.StringIO(document.text), TITLE_LINES), 1):
         for delimiter in DELIMITERS:
             cells = cells_of(line[:20_000], delimiter)
             cells = cells[cells[:1] == ["#"] and delimiter == " " :]
-            places = places_in(cells, columns)
+            places = _places([*map(naming, cells)], columns)
             # Split at spaces, a title such as "Links from source to target" would pass.
             titled = delimiter == " " and len(places) < sum(bool(c.strip("#")) for c in cells)
             if any(shape <= places.keys() for shape in shapes) and not titled:
@@ -55,10 +59,12 @@ def headers(document: Document, columns: Columns, shapes: Sequence[set[str]]) ->
                 break
 
 
-def find_header(document: Document, columns: Columns, shapes: Sequence[set[str]]) -> Header | None:
+def find_header(
+    document: Document, columns: Columns, shapes: Sequence[set[str]], naming: Naming
+) -> Header | None:
     """One in a comment, as NumPy writes it, counts only if there is no other."""
     content = dict(islice(document.lines(), TITLE_LINES))
-    found = list(headers(document, columns, shapes))
+    found = list(headers(document, columns, shapes, naming))
     for header in found:
         above = (cells_of(content[n], header.delimiter) for n in content if n < header.line)
         rows_above = any(len(cells) == len(header.cells) and all(cells[:2]) for cells in above)
@@ -74,8 +80,7 @@ def find_header(document: Document, columns: Columns, shapes: Sequence[set[str]]
     return None
 
 
-def places_in(cells: Sequence[str], columns: Columns) -> dict[str, int]:
-    names = [field_name(cell) for cell in cells]
+def _places(names: Sequence[str], columns: Columns) -> dict[str, int]:
     best = {
         column: next((h for h in known if h in names), None) for column, known in columns.items()
     }
@@ -91,7 +96,7 @@ class Table:
         self.places = {column: header.places[column] for column in used if column in header.places}
         names = [field_name(cell) for cell in header.cells]
         for at in self.places.values():
-            if names.count(names[at]) > 1:
+            if names[at] and names.count(names[at]) > 1:
                 raise document.error(
                     header.line, f"two columns are called {quoted(names[at])}. Rename one."
                 )
@@ -103,6 +108,7 @@ class Table:
         self.rows: list[tuple[int, Row]] = []
         self.rest: list[Row] = []  # the ignored cells of each row
         self._read_rows()
+        self._rate_units: dict[int, str] = {}  # by line
         self.numbers = self.reads_numbers(
             document, header.delimiter, lambda: (c for _, row in self.rows for c in row.values())
         )
@@ -115,6 +121,15 @@ class Table:
     def number(self, line: int, row: Row, column: str) -> float | None:
         """None for an empty cell."""
         return self.numbers.read(line, column, row[column]) if row.get(column) else None
+
+    def set_rate_units_aside(self) -> None:
+        """Before any number is read, since all the numbers together tell the decimal mark."""
+        for line, row in self.rows:
+            row["rate"], self._rate_units[line] = split_unit(row.get("rate", ""))
+
+    def rate(self, line: int, row: Row) -> Quantity | None:
+        amount = self.number(line, row, "rate")
+        return None if amount is None else Quantity(amount, self._rate_units[line])
 
     def drop_totals(self, names: Sequence[str]) -> None:
         """Rows called Total or the like, that lack one of their `names` or do sum up the others."""
@@ -162,7 +177,9 @@ class Table:
 
     def _body(self) -> Iterator[tuple[int, list[str]]]:
         width = max(self.places.values()) + 1
-        return rows_of(self.document, self.header.delimiter, self.header.line, width)
+        spaced = self.header.delimiter == " " and "rate" in self.places
+        for line, cells in rows_of(self.document, self.header.delimiter, self.header.line, width):
+            yield line, units_joined(cells) if spaced else cells
 
     def _read_rows(self) -> None:
         header = self.header.cells
