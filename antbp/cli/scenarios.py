@@ -119,6 +119,7 @@ def show_results(summary: dict[str, Any], folder: Path) -> None:
 
 
 def _results_table(summary: dict[str, Any], folder: Path) -> Iterator[str]:
+    from antbp.diagnosis.findings import DROPPED_BY
     from coordinator.scenario.measures import rate_text, time_text
     from coordinator.scenario.units import Units
 
@@ -139,6 +140,10 @@ def _results_table(summary: dict[str, Any], folder: Path) -> Iterator[str]:
         yield f"{kind:<9}  {cells[0]:>14}  {cells[1]:>15}"
     yield ""
     yield "packets    " + ", ".join(f"{n:,} {fate}" for fate, n in summary["packets"].items())
+    if (drops := summary.get("drops", {})).keys() & {"buffer", "ttl"}:
+        ways = {cause: f"by {words}" for cause, words in DROPPED_BY.items()}
+        lost = (f"{n:,} {ways.get(cause, 'with a node')}" for cause, n in drops.items())
+        yield f"dropped    {', '.join(lost)}"
     yield f"goodput    {rate_text(summary['goodput'], units, '.2f')}"
     if units:
         yield f"each flow  antbp explain {shlex.quote(str(folder))} --all"

@@ -6,7 +6,7 @@ import numpy as np
 
 from antbp.diagnosis.congestion import FULL
 from antbp.diagnosis.evidence import FlowEvidence
-from antbp.diagnosis.findings import PLUS, Finding, Settings
+from antbp.diagnosis.findings import PLUS, Finding, Settings, round_up
 from antbp.diagnosis.paths import keeps_to_one_path
 from antbp.diagnosis.stoppages import update_sooner
 from antbp.diagnosis.symptoms import DETOUR
@@ -189,8 +189,7 @@ def enough_steps(twin: Flow, crossing: float = 0) -> Settings:
     steps = max(10 * crossing, _ENOUGH / twin.rate) if twin.rate and not twin.length else math.inf
     if steps > limits.SLOTS:
         return {}
-    unit = 10 ** math.floor(math.log10(max(steps, 1)))
-    return {"routing.virtual_steps": math.ceil(steps / unit) * unit}
+    return {"routing.virtual_steps": round_up(steps)}
 
 
 def _phantom_load(case: FlowEvidence, learned: NetworkState) -> Finding | None:

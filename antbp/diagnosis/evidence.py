@@ -11,13 +11,12 @@ from antbp.diagnosis.paths import Paths, paths_in
 from antbp.diagnosis.symptoms import FlowResult
 from antbp.diagnosis.trails import Pheromones
 from coordinator.arrays import Flags, Floats, Ints
-from coordinator.results.drops import CAUSE
+from coordinator.results.drops import CAUSE, FLOW
 from coordinator.results.history import Moment
 from coordinator.results.measurements import Measurements
 from coordinator.results.packets import Packets
 from coordinator.world.network_state import NetworkState, codes_of
 from coordinator.world.traffic import Flow, virtual_twins
-from node_agent.wire.messages import SCHEME
 
 
 class RunEvidence:
@@ -72,14 +71,13 @@ class RunEvidence:
         return int(np.maximum(ends - np.maximum(starts, since), 0).sum())
 
     def drops_of(self, number: int) -> Ints:
-        """Rows of (seq, slot, node), for the packets of a flow that the scheme dropped."""
-        first, stop = np.searchsorted(self._drops[:, 0], (number, number + 1))
-        return self._drops[first:stop, 1:]
+        """A flow's rows of `Measurements.drops`."""
+        return self.measurements.drops[slice(*self._first_drops[number : number + 2])]
 
     @cached_property
-    def _drops(self) -> Ints:
-        drops = self.measurements.drops
-        return np.asfortranarray(drops[drops[:, CAUSE] == SCHEME, :CAUSE])
+    def _first_drops(self) -> Ints:
+        flows = np.arange(len(self.packets.flows) + 1)
+        return np.searchsorted(self.measurements.drops[:, FLOW], flows)
 
     @cached_property
     def twins(self) -> tuple[Flow, ...]:
@@ -118,6 +116,10 @@ class FlowEvidence:
         """By node: its packets left at the end. Without a census, all are put at the source."""
         unknown = {self.flow.source: self.result.missing}
         return self.run.queues.get(self.result.number, {}) or unknown
+
+    def drops(self, cause: int) -> Ints:
+        rows = self.run.drops_of(self.result.number)
+        return rows.compress(rows[:, CAUSE] == cause, axis=0)
 
     @property
     def fullest(self) -> int:

@@ -1,5 +1,6 @@
 """A cause with its evidence and its cure, and the few lines that sum up a run's."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from types import MappingProxyType
@@ -14,6 +15,8 @@ Cause = Literal[
     "never-starts",
     "node-left",
     "scheme-drops",
+    "buffer-drops",
+    "ttl-drops",
     "no-path",
     "no-route",
     "pauses",
@@ -39,6 +42,8 @@ Cause = Literal[
 HARMLESS = ("longer-path", "faster-path")  # many hops, and none too many
 Settings = Mapping[str, object]
 PLUS: Settings = {"routing.scheme": "ant-bp-plus"}
+# By the causes of `drops.csv`. The packets of the other, `node-left`, are lost and not dropped.
+DROPPED_BY = {"buffer": "a full buffer", "ttl": "the hop limit", "scheme": "the scheme"}
 
 _CAUSES_SHOWN, _FLOWS_SHOWN = 3, 4
 
@@ -60,6 +65,12 @@ class Finding(NamedTuple):
         return f"{self.evidence}. {self.cure}"
 
 
+def round_up(amount: float) -> int:
+    """To one digit, as a setting to suggest."""
+    unit: int = 10 ** math.floor(math.log10(max(amount, 1)))
+    return math.ceil(amount / unit) * unit
+
+
 def name_flows(numbers: Sequence[int]) -> str:
     if len(numbers) == 1:
         return f"flow {numbers[0]}"
@@ -75,7 +86,7 @@ def symptom(result: FlowResult, units: Units | None) -> str:
     if units:
         got, offered = (rate_text(rate, units) for rate in (result.goodput, result.flow.rate))
         delivered += f" packets ({got} of {offered})"
-    parts = [delivered] * result.starved
+    parts = [delivered] * (result.starved or result.over_limits > 0)
     if result.strayed:
         parts.append(f"took {result.hops:.1f} hops for {result.shortest_hops}")
     return " and ".join(parts)
@@ -83,7 +94,7 @@ def symptom(result: FlowResult, units: Units | None) -> str:
 
 def worst_first(results: Sequence[FlowResult]) -> list[FlowResult]:
     def rank(result: FlowResult) -> tuple[bool, bool, float, float]:
-        share = result.delivered / result.injected if result.starved else 1.0
+        share = result.delivered / result.injected if result.starved or result.over_limits else 1.0
         slots_a_hop = ((result.latency or 0) + 1) / (result.shortest_hops or 1)
         return not result.bad, not result.injected, share, -slots_a_hop
 

@@ -10,6 +10,7 @@ from antbp.diagnosis.corrections import corrected_reading, missing_corrections
 from antbp.diagnosis.detours import enough_steps, phantom, rare, worn_out
 from antbp.diagnosis.findings import PLUS, Finding, name_flows
 from antbp.diagnosis.loads import Loads
+from antbp.diagnosis.losses import brings, more_hops, room_for
 from antbp.diagnosis.paths import Paths, joined, keeps_to_one_path, paths_in
 from antbp.diagnosis.stoppages import too_late
 from antbp.diagnosis.trails import failures_to_wear_out, follows_pheromones
@@ -37,7 +38,11 @@ def forecasts(world: World) -> list[Forecast]:
     if 0 < len(world.flows) * len(world.initial.links) <= _PATH_BUDGET:
         paths = paths_in(world, world.initial)
         twins = virtual_twins(world.scenario, paths.flows, world.traits.virtual_flows)
-        found += _overloads(world, paths, twins)
+        found += [
+            *_overloads(world, paths, twins),
+            *_low_ttl(world, paths),
+            *_small_buffers(world, paths),
+        ]
         if follows_pheromones(world):
             found += [*_rare_flows(world, paths, twins), *_wear(world, paths, twins)]
     return [(flows, finding) for flows, finding in found if flows]
@@ -167,6 +172,36 @@ def _full_node(paths: Paths, rates: Floats) -> tuple[int, Floats] | None:
         if shares.sum() > _SURE:
             return int(state.nodes[row]), shares
     return None
+
+
+def _low_ttl(world: World, paths: Paths) -> Iterator[Forecast]:
+    if not (ttl := world.scenario.queues.ttl):
+        return
+    routes = paths.routes if keeps_to_one_path(world) else paths.direct_routes
+    hops = {n: len(route) - 1 for n, route in enumerate(routes) if paths.flows[n].rate}
+    if far := sorted((n for n in hops if hops[n] > ttl), key=lambda number: -hops[number]):
+        evidence = (
+            f"flow {far[0]} starts {hops[far[0]]:,} hops from its destination, "
+            f"and queues.ttl drops a packet after {ttl:,}"
+        )
+        yield far, Finding("ttl-drops", evidence, settings=more_hops(hops[far[0]]))
+
+
+def _small_buffers(world: World, paths: Paths) -> Iterator[Forecast]:
+    """A source holds a slot's packets, and two slots' if it takes turns with its only relay."""
+    scenario, degrees = world.scenario, np.diff(paths.state.neighbours.starts)
+    if not (limit := scenario.queues.limit) or "pacing" in world.parts:
+        return
+    held = {}
+    for number, (flow, route) in enumerate(zip(paths.flows, paths.direct_routes, strict=True)):
+        turns = len(route) > 2 and (degrees[route[0]] == 1 or keeps_to_one_path(world))
+        held[number] = min(flow.rate * (1 + turns), flow.expected_packets(scenario.slots))
+    if large := sorted((n for n in held if held[n] > limit), key=lambda number: -held[number]):
+        evidence = (
+            f"queues.limit is {limit:,}, and the source of flow {large[0]} must hold "
+            f"{held[large[0]]:,.0f} or more: {brings(paths.flows[large[0]].rate, scenario.units)}"
+        )
+        yield large, Finding("buffer-drops", evidence, settings=room_for(4 * held[large[0]]))
 
 
 def _rare_flows(world: World, paths: Paths, twins: Sequence[Flow]) -> Iterator[Forecast]:

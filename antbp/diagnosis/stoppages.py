@@ -1,6 +1,5 @@
 """Causes of missing packets that need no look at the load: nothing could have moved them."""
 
-from collections import Counter
 from collections.abc import Callable
 
 import numpy as np
@@ -22,27 +21,6 @@ def never_starts(case: FlowEvidence) -> Finding | None:
 
 def too_late(evidence: str) -> Finding:
     return Finding("never-starts", evidence, "Remove it, start it earlier, or raise slots")
-
-
-def node_left(case: FlowEvidence) -> Finding | None:
-    lost = case.result.gone - case.result.dropped
-    if not lost or lost < case.result.dropped or 2 * case.result.gone < case.result.missing:
-        return None
-    evidence = f"{lost:,} of its packets were in nodes that left"
-    return Finding("node-left", evidence, "Cut a node's links with link-down to keep its packets")
-
-
-def scheme_drops(case: FlowEvidence) -> Finding | None:
-    dropped = case.result.dropped
-    if not dropped or 2 * case.result.gone < case.result.missing:
-        return None
-    [(node, most)] = Counter(case.run.drops_of(case.result.number)[:, 2].tolist()).most_common(1)
-    where = f"{'' if most == dropped else f', {most:,} of them'} at node {case.name(node)}"
-    evidence = f"the scheme dropped {dropped:,} of its packets{where}"
-    if not joined(case.moments[-1].state, *case.flow.ends):
-        evidence += ", and at the end the flow's ends had no path"
-    advice = "See where next_hop() returns antbp.DROP: drops.csv lists each packet"
-    return Finding("scheme-drops", evidence, advice)
 
 
 def no_path(case: FlowEvidence) -> Finding | None:

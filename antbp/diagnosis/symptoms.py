@@ -1,18 +1,20 @@
 """Each flow's figures, and whether they are bad."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from antbp.diagnosis.loads import goodputs
 from antbp.diagnosis.paths import paths_in
+from coordinator.arrays import Ints
 from coordinator.results.drops import CAUSE, FLOW
 from coordinator.results.history import History
 from coordinator.results.measurements import Measurements
 from coordinator.results.packets import Packets
 from coordinator.world.traffic import Flow
-from node_agent.wire.messages import SCHEME
+from node_agent.wire.messages import BUFFER, DROP_CAUSES, NODE_LEFT, TTL
 
 DETOUR = 2  # times the fewest hops
 _MANY = 20  # missing packets, from which a quarter of a flow is no accident
@@ -26,7 +28,7 @@ class FlowResult(NamedTuple):
     injected: int
     delivered: int
     lost: int | None  # with nodes that left, or dropped
-    dropped: int  # by the scheme
+    drops: Sequence[int]  # those of them that `drops.csv` lists, by the code of their cause
     latency: float | None
     hops: float | None
     shortest_hops: int | None  # when the flow began, or when it first had a path
@@ -40,7 +42,17 @@ class FlowResult(NamedTuple):
     @property
     def gone(self) -> int:
         """The packets that are known to be lost."""
-        return self.lost or self.dropped
+        return self.lost or sum(self.drops)
+
+    @property
+    def dropped(self) -> int:
+        """Lost, and not with a node."""
+        return sum(self.drops) - self.drops[NODE_LEFT]
+
+    @property
+    def over_limits(self) -> int:
+        """Dropped under `[queues]`. However few they are, the flow is not healthy."""
+        return self.drops[BUFFER] + self.drops[TTL]
 
     @property
     def starved(self) -> bool:
@@ -52,17 +64,16 @@ class FlowResult(NamedTuple):
 
     @property
     def bad(self) -> bool:
-        return self.starved or self.strayed or self.never_starts
+        return self.starved or self.strayed or self.never_starts or self.over_limits > 0
 
 
 def flow_results(measurements: Measurements, packets: Packets) -> list[FlowResult]:
     figures, flows = packets.by_flow(), packets.flows
     injected, delivered = (figures[key].astype(np.int64) for key in ("injected", "delivered"))
-    drops = measurements.drops[measurements.drops[:, CAUSE] == SCHEME]
-    dropped = np.bincount(drops[:, FLOW], minlength=len(flows)).tolist()
-    with_nodes = measurements.lost > len(drops)
-    lost = [None if with_nodes else count for count in dropped]
-    if with_nodes and measurements.has_census:
+    drops = count_by_cause(measurements.drops, FLOW, len(flows)).tolist()
+    unlisted = measurements.lost > len(measurements.drops)
+    lost = [None if unlisted else sum(counts) for counts in drops]
+    if unlisted and measurements.has_census:
         queued = np.bincount(measurements.census[:, 0], measurements.census[:, 2], len(flows))
         lost = (injected - delivered - queued.astype(np.int64)).tolist()
     latency, hops = (
@@ -75,7 +86,7 @@ def flow_results(measurements: Measurements, packets: Packets) -> list[FlowResul
         injected.tolist(),
         delivered.tolist(),
         lost,
-        dropped,
+        drops,
         latency,
         hops,
         [len(path) - 1 if path else None for path in shortest_paths(measurements.history)],
@@ -83,6 +94,13 @@ def flow_results(measurements: Measurements, packets: Packets) -> list[FlowResul
         goodputs(packets).tolist(),
     )
     return [FlowResult(number, *row) for number, row in enumerate(zip(*columns, strict=True))]
+
+
+def count_by_cause(drops: Ints, column: int, size: int) -> Ints:
+    """A row for each value of a column that is below `size`, and a column for each cause."""
+    causes = len(DROP_CAUSES)
+    cells = np.bincount(drops[:, column] * causes + drops[:, CAUSE], minlength=size * causes)
+    return cells[: size * causes].reshape(size, causes)
 
 
 def shortest_paths(history: History) -> list[list[int]]:

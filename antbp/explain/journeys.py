@@ -8,7 +8,9 @@ import numpy as np
 
 from antbp.explain.transmissions import MissingLog
 from coordinator.arrays import Ints
+from coordinator.results.drops import CAUSE, NODE, SEQ, SLOT
 from coordinator.results.packets import Packets
+from node_agent.wire.messages import NODE_LEFT, SCHEME
 
 SHOWN = 5  # rows of each list
 
@@ -24,8 +26,8 @@ class Journeys:
         leaves: Mapping[int, Sequence[int]],
         drops: Ints,
     ) -> None:
-        """`hops` are rows of (seq, slot, sender, receiver), and `drops` of (seq, slot, node).
-        `leaves` are slots by node.
+        """`hops` are rows of (seq, slot, sender, receiver), and `drops` are the flow's rows of
+        `Measurements.drops`. `leaves` are slots by node.
         """
         rows, self._source = packets.flow == flow, packets.flows[flow].source
         self._injected, self._delivered = packets.injected[rows], packets.delivered[rows]
@@ -47,17 +49,20 @@ class Journeys:
             # Events come first in a slot, so a node that leaves in the slot of injection is back.
             here, ends = places == node, np.array([*slots, packets.slots])
             until[here] = ends[np.searchsorted(slots, (since + (last < 0))[here])]
-        dropped = np.searchsorted(missing, drops[:, 0])
-        if (places[dropped] != drops[:, 2]).any():
+        drops = drops[drops[:, CAUSE] != NODE_LEFT]  # which an earlier release did not list
+        dropped = np.searchsorted(missing, drops[:, SEQ])
+        if (places[dropped] != drops[:, NODE]).any():
             raise MissingLog("the logs lack some of its hops")
-        until[dropped] = drops[:, 1]
+        until[dropped] = drops[:, SLOT]
         self.dropped = Counter(places[dropped].tolist())
         self.lost = Counter(places[until < packets.slots].tolist()) - self.dropped
         self.queued = Counter(places[until >= packets.slots].tolist())
 
-        self._seqs = np.concatenate([seq, missing])
-        self._nodes = np.concatenate([sender, places])
-        self._waits = np.concatenate([slot - ready, until - since])
+        stayed = np.ones(len(missing), bool)  # and were not turned away as they came
+        stayed[dropped] = (drops[:, CAUSE] == SCHEME) | (until > since)[dropped]
+        self._seqs = np.concatenate([seq, missing[stayed]])
+        self._nodes = np.concatenate([sender, places[stayed]])
+        self._waits = np.concatenate([slot - ready, (until - since)[stayed]])
 
     def paths(self) -> Counter[tuple[int, ...]]:
         """Of the packets that arrived."""

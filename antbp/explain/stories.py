@@ -20,7 +20,9 @@ from antbp.store.flows import flow_row
 from antbp.store.folder import LOGS, SCENARIO, StoredRun
 from antbp.store.results import read_results
 from coordinator.errors import InputError
+from coordinator.results.drops import CAUSE, NODE, UNKNOWN_NODE
 from coordinator.world.world import World
+from node_agent.wire.messages import DROP_CAUSES, NODE_LEFT
 
 _FLOWS, _BUSY_NODES = 3, 3  # told when none is named, and looked at in each
 
@@ -120,6 +122,7 @@ class _Teller:
             "shortest_path": self._shortest[number],
             "slowest": self._slowest(number),
             "missing": self._missing(result, journeys),
+            **({"drops": drops} if (drops := self._drops(number)) else {}),
             **dict.fromkeys(("paths", "path_count", "waits", "busy_links", "expected_load")),
         }
         if journeys is None:
@@ -152,14 +155,28 @@ class _Teller:
             rows = [(node, fate, n) for fate in fates for node, n in fates[fate].items()]
         else:
             queued = self._evidence.queues.get(result.number, {})
-            dropped = Counter(self._evidence.drops_of(result.number)[:, 2].tolist())
+            gone = Counter({(None, "lost"): result.gone - sum(result.drops)})
+            for row in self._drops(result.number):
+                fate = "lost" if row["cause"] == DROP_CAUSES[NODE_LEFT] else "dropped"
+                gone[row["node"], fate] += row["packets"]
             rest = result.missing - sum(queued.values()) - result.gone
             rows = [(node, "queued", n) for node, n in queued.items()]
-            rows += [(node, "dropped", n) for node, n in dropped.items()]
-            rows.append((None, "lost", result.gone - result.dropped))
+            rows += [(node, fate, n) for (node, fate), n in gone.items()]
             rows.append((None, "queued or lost" if result.lost is None else "queued", rest))
         rows.sort(key=lambda row: -row[2])
         return [{"node": node, "fate": fate, "packets": n} for node, fate, n in rows if n]
+
+    def _drops(self, number: int) -> list[dict[str, Any]]:
+        """By node and cause, the commonest first."""
+        places = self._evidence.drops_of(number)[:, [NODE, CAUSE]].tolist()
+        return [
+            {
+                "node": None if node == UNKNOWN_NODE else node,
+                "cause": DROP_CAUSES[cause],
+                "packets": n,
+            }
+            for (node, cause), n in Counter(map(tuple, places)).most_common()
+        ]
 
     def _busy_links(self, nodes: list[int]) -> list[dict[str, Any]]:
         """Of the nodes where it waited: only one link of a node can be used in a slot."""

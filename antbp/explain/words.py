@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from antbp.diagnosis.findings import name_flows
+from antbp.diagnosis.findings import DROPPED_BY, name_flows
 from antbp.explain.journeys import SHOWN
 from coordinator.errors import counted
 from coordinator.scenario.measures import mbps_text, rate_text, time_text
@@ -136,17 +136,21 @@ class _Words:
             )
 
     def _missing(self) -> Iterator[str]:
-        missing = self._story["missing"]
+        missing = [row for row in self._story["missing"] if row["fate"] != "dropped"]
+        for row in self._story.get("drops", ()):
+            if row["cause"] in DROPPED_BY:
+                missing.append({**row, "fate": f"dropped by {DROPPED_BY[row['cause']]}"})
+        missing.sort(key=lambda row: -row["packets"])
         for row in missing[:SHOWN]:
             where = "" if row["node"] is None else f" node {self._names.describe(row['node'])}"
             if row["fate"] == "lost":
                 yield f"{row['packets']:,} lost when{where or ' a node'} left"
-            elif row["fate"] == "dropped":
-                yield f"{row['packets']:,} dropped by the scheme at{where}"
             else:
                 yield f"{row['packets']:,} {row['fate']}{f' at{where}' if where else ''}"
         if rest := missing[SHOWN:]:
-            yield f"{sum(row['packets'] for row in rest):,} at {counted(len(rest), 'other node')}"
+            nodes, named = ({row["node"] for row in rows} for rows in (rest, missing[:SHOWN]))
+            places = counted(len(nodes), "node" if nodes & named else "other node")
+            yield f"{sum(row['packets'] for row in rest):,}{' more' * bool(nodes & named)} at {places}"
 
 
 def _amount(load: Story) -> str:

@@ -114,7 +114,14 @@ def test_shortest_paths_stray_only_on_stale_distances():
 
 
 def test_every_cause_is_tried_and_documented():
-    assert {*SCENARIOS, "never-starts", "scheme-drops", "unknown"} == set(get_args(Cause))
+    assert {
+        *SCENARIOS,
+        "never-starts",
+        "scheme-drops",
+        "unknown",
+        "buffer-drops",
+        "ttl-drops",
+    } == set(get_args(Cause))
     page = (ROOT / "docs" / "causes.md").read_text()
     assert [cause for cause in get_args(Cause) if f"| `{cause}` |" not in page] == []
 
