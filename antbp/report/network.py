@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from antbp.network.drawing import Drawing
+from coordinator.scenario.measures import rate_text
 from coordinator.scenario.schema import Event
 from coordinator.world.network_state import NetworkState
 from coordinator.world.world import World
@@ -48,6 +49,8 @@ class Network:
             "labels": world.names.labels,
             "names": {n: name for n in world.names.ids if (name := world.names.name_for(n)) != n},
             "placed": world.layout.positions is not None,
+            "metres": world.scenario.radio.on,
+            "limit": world.scenario.queues.limit,
             "flows": [{**flow._asdict(), "kind": flow.kind} for flow in world.flows],
         }
 
@@ -73,6 +76,8 @@ class Network:
                 "cut": sorted(state.down),
             }
         )
+        if self._world.scenario.units:
+            taken[-1]["rates"] = [float(f"{mean:.5g}") for mean in state.means.tolist()]
 
     def _mark(self, state: NetworkState) -> None:
         walk = self._world.walk
@@ -86,4 +91,6 @@ class Network:
     def _in_words(self, event: Event) -> str:
         names = self._world.names
         nodes = [names.label(names.resolve(name)) for name in event.names]
-        return f"{event.action} {' – '.join(nodes)}"
+        units = self._world.scenario.units
+        at = f" at {rate_text(event.rate, units)}" if units and event.rate is not None else ""
+        return f"{event.action} {' – '.join(nodes)}{at}"

@@ -6,14 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from antbp.diagnosis.loads import goodputs
+from antbp.report.losses import losses
 from antbp.store.drops import read_drops
 from antbp.store.flows import read_causes
 from antbp.store.results import read_packets
 from coordinator.arrays import Floats, Ints
-from coordinator.results.drops import CAUSE
+from coordinator.results.drops import CAUSE, FLOW, SLOT
 from coordinator.results.packets import KINDS
 from coordinator.world.traffic import Flow
-from node_agent.wire.messages import SCHEME
+from node_agent.wire.messages import NODE_LEFT
 
 _POINTS = 200
 
@@ -21,7 +23,6 @@ _POINTS = 200
 def traffic(folder: Path, flows: Sequence[Flow], summary: Mapping[str, Any]) -> dict[str, Any]:
     packets = read_packets(folder, flows, summary.get("slots_done", 0))
     drops = read_drops(folder, summary)
-    drops = drops[drops[:, CAUSE] == SCHEME]
     slots, flow, injected, delivered = (
         packets.slots,
         packets.flow,
@@ -35,9 +36,11 @@ def traffic(folder: Path, flows: Sequence[Flow], summary: Mapping[str, Any]) -> 
     ends = np.minimum(np.arange(width, slots + width, width), slots)
     came = np.bincount(injected // width, minlength=len(ends))
     went = np.bincount(delivered[arrived] // width, minlength=len(ends))
-    dropped = np.bincount(drops[:, 2] // width, minlength=len(ends))
-    if len(drops):
-        figures["dropped"] = _listed(np.bincount(drops[:, 0], minlength=len(flows)).astype(float))
+    lost = np.bincount(drops[:, SLOT] // width, minlength=len(ends))
+    if len(dropped := drops[drops[:, CAUSE] != NODE_LEFT, FLOW]):
+        figures["dropped"] = np.bincount(dropped, minlength=len(flows)).tolist()
+    if "units" in summary:
+        figures["goodput"] = goodputs(packets).tolist()
     kinds = {}
     for kind in KINDS:
         member = np.array([each.kind == kind for each in flows], bool)[flow]
@@ -50,8 +53,10 @@ def traffic(folder: Path, flows: Sequence[Flow], summary: Mapping[str, Any]) -> 
         "flows": {**figures, "cause": [cause or None for cause in read_causes(folder)]},
         "width": width,
         "slots": (ends - 1).tolist(),
-        "backlog": np.cumsum(came - went - dropped).tolist(),
+        "backlog": np.cumsum(came - went - lost).tolist(),
         "goodput": _listed(went / np.diff(ends, prepend=0)),
+        "losses": losses(drops, width, ends),
+        "unlisted": summary.get("packets", {}).get("lost", 0) - len(drops),
         **kinds,
     }
 

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from coordinator.scenario.units import Units
 
-# The least amount that a unit is used for, the unit's size and its name. The report's format.js
+# The least amount that a unit is used for, the unit's size and its name. The report's units.js
 # has the same rows. Mbit/s and ms reach far, so that the figures of one run seldom differ in unit.
 Row = tuple[float, float, str]
 _RATES: Sequence[Row] = (
@@ -14,7 +14,7 @@ _RATES: Sequence[Row] = (
     (1e-3, 1e-3, "kbit/s"),
     (0, 1e-6, "bit/s"),
 )
-_TIMES: Sequence[Row] = ((1e5, 1e3, "s"), (0.01, 1, "ms"), (0, 1e-3, "µs"))
+_TIMES: Sequence[Row] = ((1e4, 1e3, "s"), (0.01, 1, "ms"), (0, 1e-3, "µs"))
 
 
 def figure(amount: float) -> str:

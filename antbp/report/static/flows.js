@@ -4,15 +4,18 @@ import { button, fill, html, note, section } from "antbp/dom.js";
 import { number } from "antbp/format.js";
 import { label } from "antbp/run.js";
 import { set, store, watchInView } from "antbp/store.js";
+import { LATENCY, RATE, inUnits } from "antbp/units.js";
 
 const ROWS = 500;
+// The key, the heading, the decimals, and the measure of a run with units.
 const COLUMNS = [
   ["flow", "Flow"], ["kind", "Kind"], ["source", "Source"], ["destination", "Destination"],
-  ["rate", "Rate", 2], ["start", "Start", 0], ["injected", "Injected", 0], ["delivered", "Delivered", 0],
-  ["dropped", "Dropped", 0],
-  ["delivery_ratio", "Delivery ratio", 4], ["latency", "Latency", 2], ["hops", "Hops", 2],
+  ["rate", "Rate", 2, RATE], ["goodput", "Goodput", 2, RATE], ["start", "Start", 0],
+  ["injected", "Injected", 0], ["delivered", "Delivered", 0], ["dropped", "Dropped", 0],
+  ["delivery_ratio", "Delivery ratio", 4], ["latency", "Latency", 2, LATENCY], ["hops", "Hops", 2],
   ["cause", "Cause"],
 ];
+const OPTIONAL = ["goodput", "dropped"];
 const collate = new Intl.Collator("en", { numeric: true }).compare;
 
 function rows() {
@@ -31,7 +34,8 @@ function choose(flow) {
 
 export function flowsView() {
   const body = html("tbody"), remark = note();
-  const heads = COLUMNS.map(([key, name]) => html("th", { scope: "col" }, button(name, () =>
+  const names = store.summary.units ? { rate: "Offered", start: "Start slot" } : {};
+  const heads = COLUMNS.map(([key, name]) => html("th", { scope: "col" }, button(names[key] ?? name, () =>
     set({ order: { key, sign: store.order.key === key ? -store.order.sign : 1 } }))));
   const view = section("flows", "Flows", null,
     html("div", { class: "scroll" }, html("table", {}, html("thead", {}, html("tr", {}, heads)), body)), remark);
@@ -41,12 +45,13 @@ export function flowsView() {
     const { key, sign } = store.order;
     const sorted = rows().sort(({ [key]: a }, { [key]: b }) =>
       (a == null) - (b == null) || sign * (typeof a === "string" ? collate(a, b) : a - b));
-    const shown = ([name]) => name !== "dropped" || name in store.traffic.flows;
+    const shown = ([name]) => !OPTIONAL.includes(name) || name in store.traffic.flows;
     COLUMNS.forEach(([name], at) => heads[at].ariaSort = name !== key ? null : sign > 0 ? "ascending" : "descending");
     COLUMNS.forEach((column, at) => heads[at].hidden = !shown(column));
     fill(body, sorted.slice(0, ROWS).map((row) => html("tr", { class: row.flow === store.flow && "chosen" },
-      COLUMNS.filter(shown).map(([name, , digits]) => html("td", {},
+      COLUMNS.filter(shown).map(([name, , digits, measure]) => html("td", {},
         name === "flow" ? button(`flow ${row.flow}`, () => choose(row.flow)) :
+        measure && store.summary.units ? inUnits(measure, row[name]) :
         digits == null ? row[name] : number(row[name], digits))))));
     fill(remark, sorted.length > ROWS && `The first ${ROWS} of ${number(sorted.length)} flows, in this order.`);
   });

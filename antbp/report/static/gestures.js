@@ -2,7 +2,7 @@
 
 import { button, html } from "antbp/dom.js";
 import { WHOLE } from "antbp/map.js";
-import { label, nameFor } from "antbp/run.js";
+import { aboutLink, label, nameFor } from "antbp/run.js";
 import { set, store } from "antbp/store.js";
 
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
@@ -25,8 +25,8 @@ export function attachGestures(map) {
   });
   canvas.addEventListener("pointermove", ({ offsetX: x, offsetY: y }) => {
     if (!press) {
-      const node = map.nodeAt(x, y);
-      canvas.title = node == null ? "" : `node ${label(node)}`;
+      const node = map.nodeAt(x, y), link = node == null && store.summary.units && map.linkAt(x, y);
+      canvas.title = node != null ? `node ${label(node)}` : link ? `link ${link.map(label).join(" – ")}${aboutLink(link)}` : "";
       canvas.style.cursor = node == null ? "" : store.steer ? "grab" : "pointer";
     } else if ((press.moved ||= Math.hypot(x - press.x, y - press.y) > 4)) {
       if (press.node != null && store.steer) set({ dragged: { node: press.node, position: map.toWorld(x, y) } });

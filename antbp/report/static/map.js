@@ -4,8 +4,9 @@ import { html } from "antbp/dom.js";
 import { clip } from "antbp/format.js";
 import { label, snapshot } from "antbp/run.js";
 import { set, store } from "antbp/store.js";
+import { figure } from "antbp/units.js";
 
-const MARGIN = 22;
+const MARGIN = 22, FONT = "11px system-ui, sans-serif";
 export const WHOLE = { zoom: 1, x: 0, y: 0 };
 const extents = new WeakMap();
 
@@ -70,6 +71,18 @@ export class NetworkMap {
     }));
     this.radius = Math.max(1.5, Math.min(6, 0.075 * Math.sqrt(camera.zoom * width * height / (nodes.length || 1))));
     this.lines(links, "link", nodes.length > 400 ? 0.5 : 1);
+    if (store.network.metres) this.ruler(height);
+  }
+
+  /** A round number of metres, in the lower left corner. */
+  ruler(height) {
+    const { pen } = this, most = 110 / this.scale, power = 10 ** Math.floor(Math.log10(most));
+    const metres = [5, 2, 1].find((factor) => factor * power <= most) * power, [left, y] = [6, height - 6];
+    pen.beginPath();
+    for (const [along, up] of [[0, 4], [0, 0], [1, 0], [1, 4]]) pen.lineTo(left + along * metres * this.scale, y - up);
+    this.stroke("muted", 1);
+    Object.assign(pen, { font: FONT, fillStyle: this.colour("muted") });
+    pen.fillText(metres < 1e3 ? `${figure(metres)} m` : `${figure(metres / 1e3)} km`, left + metres * this.scale + 5, y + 1);
   }
 
   lines(pairs, colour, width, dashes = []) {
@@ -135,7 +148,7 @@ export class NetworkMap {
   caption(node, text, colour) {
     const { pen } = this, [x, y] = this.points.get(node), words = clip(text, 30);
     Object.assign(pen, {
-      font: "11px system-ui, sans-serif", lineWidth: 4, lineJoin: "round",
+      font: FONT, lineWidth: 4, lineJoin: "round",
       strokeStyle: this.colour("card"), fillStyle: this.colour(colour),
     });
     const width = pen.measureText(words).width, right = x + 10 + width < this.width || x > this.width;

@@ -1,13 +1,15 @@
-// The network at the chosen slot: queues, transmissions, failures and moves.
+// The network at the chosen slot: queues, transmissions, failures, losses and moves.
 
-import { fill, legend, note, section } from "antbp/dom.js";
+import { fill, html, legend, note, section } from "antbp/dom.js";
 import { greatest, number, sum } from "antbp/format.js";
 import { attachGestures, zoomButtons } from "antbp/gestures.js";
+import { placesNow, ringPlaces } from "antbp/losses.js";
 import { NetworkMap } from "antbp/map.js";
 import { frame, snapshot, triples } from "antbp/run.js";
 import { store, watchInView } from "antbp/store.js";
 
 const TRAIL = 25; // slots for which a move stays drawn
+const KEY = [["queue", "orange", "dot"], ["sending", "blue"], ["failed", "red"], ["cut", "red", "dashed"], ["moved", "pink"]];
 
 function drawMoves(map) {
   const now = snapshot(), { snapshots } = store.network, before = snapshots[snapshots.indexOf(now) - 1];
@@ -24,17 +26,16 @@ function drawMoves(map) {
 
 export function networkView() {
   const map = new NetworkMap("The network. Arrow keys pan, + and − zoom, and 0 shows all of it.", "camera");
-  const caption = note();
+  const caption = note(), key = html("div");
   let peak = 0;
   attachGestures(map);
-  const view = section("network", "Network", zoomButtons(map), map.canvas,
-    legend([["queue", "orange", "dot"], ["sending", "blue"], ["failed", "red"], ["cut", "red", "dashed"], ["moved", "pink"]]),
-    caption);
+  const view = section("network", "Network", zoomButtons(map), map.canvas, key, caption);
 
+  watchInView(view, "traffic", () => fill(key, legend(store.traffic.losses ? [...KEY, ["losing packets", "red", "ring"]] : KEY)));
   watchInView(view, "activity", () => {
     peak = greatest(store.activity.frames.map(({ held }) => greatest(held)), 30);
   });
-  watchInView(view, "slot network activity node link camera dragged look", () => {
+  watchInView(view, "slot network activity traffic node link camera dragged look", () => {
     const now = frame(), { cut, nodes, links } = snapshot();
     map.begin();
     drawMoves(map);
@@ -47,6 +48,7 @@ export function networkView() {
     const sent = [...triples(now?.sent)];
     for (const [from, to, packets] of sent) map.arrow(from, to, "blue", map.radius * (0.35 + Math.min(packets, 40) / 50));
     map.lines(now?.failed ?? [], "red", 3);
+    ringPlaces(map, placesNow());
     map.nodes([store.node]);
     map.single(store.node);
     fill(caption, `${number(nodes.length)} nodes, ${number(links.length)} links. `, now

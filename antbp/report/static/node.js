@@ -3,8 +3,9 @@
 import { Chart } from "antbp/chart.js";
 import { fill, html, note, section, setOptions, table } from "antbp/dom.js";
 import { clip, number } from "antbp/format.js";
+import { lostTo } from "antbp/losses.js";
 import { seek } from "antbp/player.js";
-import { frame, label, pheromonesNow, snapshot, triples } from "antbp/run.js";
+import { aboutLink, frame, label, pheromonesNow, snapshot, triples } from "antbp/run.js";
 import { sequenceView } from "antbp/sequence.js";
 import { set, store, watch, watchInView } from "antbp/store.js";
 
@@ -25,7 +26,7 @@ function pheromoneTable(phase) {
 
 export function nodeView() {
   const choice = html("select", { id: "node-choice", onchange: () => set({ node: Number(choice.value) }) });
-  const queue = new Chart("Packets queued", "slot", { pick: seek }), now = note(), pheromones = html("div");
+  const queue = new Chart("Packets queued", { pick: seek }), now = note(), pheromones = html("div");
   const view = section("node", "Node", html("label", {}, "Show node", choice),
     html("div", { class: "columns" },
       html("div", {}, queue.element, now, html("h3", {}, "Pheromones"), pheromones), sequenceView()));
@@ -36,16 +37,21 @@ export function nodeView() {
     setOptions(choice, nodes.map((node) => [node, clip(label(node), 40)]), store.node);
   });
   watchInView(view, "node activity network look", () => {
-    queue.draw([{ colour: "orange", points: store.activity.frames.map((each) => [each.slot, held(each)]) }], store.network.marks);
+    const { limit, marks } = store.network, points = store.activity.frames.map((each) => [each.slot, held(each)]);
+    const near = limit && points.some(([, packets]) => packets >= limit / 4); // or the line would flatten the queue
+    const ceiling = near ? [{ name: "queues.limit", colour: "red", points: [points[0], points.at(-1)].map(([slot]) => [slot, limit]) }] : [];
+    queue.draw([...ceiling, { colour: "orange", points }], marks);
     queue.point(store.slot);
   });
-  watchInView(view, "node slot activity network pheromones", () => {
+  watchInView(view, "node slot activity network pheromones traffic", () => {
     queue.point(store.slot);
     const neighbours = snapshot().links.filter((link) => link.includes(store.node))
-      .map(([a, b]) => label(a === store.node ? b : a));
+      .map((link) => label(link.find((node) => node !== store.node)) + aboutLink(link));
+    const lost = store.traffic.losses?.byNode[store.node]?.map(([, cause, count]) => lostTo(cause, count));
     fill(now, !snapshot().nodes.includes(store.node) ? "It is not in the network in this slot." : [
       held(frame()) != null && `Queued after slot ${number(frame().slot)}: ${number(held(frame()))}. `,
-      `Neighbours: ${neighbours.join(", ") || "none"}.`]);
+      `Neighbours: ${neighbours.join(", ") || "none"}.`],
+    lost && html("div", {}, `Here, over the whole run: ${lost.join(", ")}.`));
     const phase = pheromonesNow();
     if (shown[0] !== store.node || shown[1] !== phase) fill(pheromones, pheromoneTable(phase));
     shown = [store.node, phase];

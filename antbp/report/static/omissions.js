@@ -24,7 +24,7 @@ function* omissions() {
       logs(`--node N --type ${state ?? "routes"}`)];
     yield ["Single packets: ", code(`antbp trace ${about.folder} --packet FLOW:SEQ`)];
   }
-  if (summary.drops) yield ["When and where each packet was dropped: ", code("drops.csv")];
+  if (traffic.losses) yield ["When and where each packet was lost: ", code("drops.csv")];
   if (pheromones.entries < pheromones.allEntries) {
     yield [`Pheromones: the strongest ${number(pheromones.entries)} of ${number(pheromones.allEntries)} entries are here, ` +
       `from ${pheromones.phases.length} of ${pheromones.allPhases} learning phases. All are in `, code("pheromones.csv")];

@@ -4,6 +4,7 @@ import { button, fill, html } from "antbp/dom.js";
 import { number } from "antbp/format.js";
 import { lastSlot } from "antbp/run.js";
 import { set, store, watch } from "antbp/store.js";
+import { timeOf } from "antbp/units.js";
 
 export const seek = (slot) => set({ slot: Math.max(0, Math.min(slot, lastSlot())), following: false });
 
@@ -15,6 +16,7 @@ export function playerView() {
   const play = button(start, toggle, { id: "play", class: !store.live && "primary" }), readout = html("output", { "aria-live": "off" });
   const follow = html("input", { type: "checkbox", onchange: () => set({ following: follow.checked, slot: lastSlot() }) });
   let timer = null;
+  if (store.summary.units) readout.style.minWidth = "200px"; // so that the slider keeps its length
 
   function toggle() {
     if (timer) return stop();
@@ -40,7 +42,7 @@ export function playerView() {
     slider.max = lastSlot();
     slider.value = store.slot;
     follow.checked = store.following;
-    fill(readout, `slot ${number(store.slot)} of ${number(store.summary.slots)}`);
+    fill(readout, `slot ${number(store.slot)} of ${number(store.summary.slots)}${timeOf(store.slot)}`);
   });
   return [play, speed, slider, readout, store.live && html("label", {}, follow, " Follow")];
 }

@@ -1,6 +1,7 @@
 // Looks things up in the run, at the chosen slot.
 
 import { store } from "antbp/store.js";
+import { RATE, figure, inUnits } from "antbp/units.js";
 
 /** The last of some items, sorted by slot, that has begun by a slot. */
 export const current = (items, slot = store.slot) => items.findLast((item) => item.slot <= slot);
@@ -11,6 +12,14 @@ export const label = (node) => store.network.labels[node] ?? String(node);
 export const nameFor = (node) => store.network.names[node] ?? node;
 
 export const snapshot = () => current(store.network.snapshots);
+
+/** What is known of a link of the snapshot, for a run with units: its mean rate, and under a radio its length. */
+export function aboutLink(link) {
+  const { links, rates, nodes, positions } = snapshot(), rate = rates?.[links.indexOf(link)];
+  if (rate == null) return "";
+  const [[x, y], [x2, y2]] = link.map((node) => positions[nodes.indexOf(node)]);
+  return ` (${inUnits(RATE, rate)}${store.network.metres ? `, ${figure(Math.hypot(x2 - x, y2 - y))} m` : ""})`;
+}
 
 export function frame() {
   const { frames, latest } = store.activity;

@@ -13,9 +13,9 @@ def test_a_figure_of_any_size_is_short():
         *("0 Mbit/s", "0.01 bit/s", "250 bit/s", "1 kbit/s", "5.4 kbit/s", "0.0123 Mbit/s"),
         *("54 Mbit/s", "1000 Mbit/s", "2500 Mbit/s", "10 Gbit/s"),
     ]
-    times = (0, 1e-6, 0.1, 31.44, 4321.2, 250_000)
+    times = (0, 1e-6, 0.1, 31.44, 4321.2, 25_000)
     assert [ms_text(time) for time in times] == [
-        *("0 ms", "0.001 µs", "0.1 ms", "31.4 ms", "4321 ms", "250 s")
+        *("0 ms", "0.001 µs", "0.1 ms", "31.4 ms", "4321 ms", "25 s")
     ]
 
 

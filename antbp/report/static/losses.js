@@ -1,0 +1,31 @@
+// Lost packets, in words and on a map. A place is [node, cause, packets].
+
+import { clip, number, sum } from "antbp/format.js";
+import { label } from "antbp/run.js";
+import { store } from "antbp/store.js";
+
+// By the causes of drops.csv: a name, a colour, and what became of the packets.
+export const CAUSES = {
+  buffer: ["full buffer", "red", "dropped by a full buffer"],
+  ttl: ["hop limit", "pink", "dropped by the hop limit"],
+  "node-left": ["node left", "gold", "lost when a node left"],
+  scheme: ["scheme", "sky", "dropped by the scheme"],
+};
+const NAMED = 4;
+
+export const lostTo = (cause, count) => `${number(count)} ${CAUSES[cause][2]}`;
+
+export const droppedIn = ({ drops = {} }) => sum(Object.values(drops)) - (drops["node-left"] ?? 0);
+
+export function placesInWords(places, total) {
+  const named = places.slice(0, NAMED), rest = total - sum(named.map((place) => place[2]));
+  const parts = named.map(([node, cause, count]) => lostTo(cause, count) + (node < 0 ? "" : ` at node ${clip(label(node), 30)}`));
+  return [...parts, ...(rest > 0 ? [`${number(rest)} more`] : [])].join(", ");
+}
+
+/** Those of the stretch of time that the chosen slot is in. */
+export const placesNow = () => store.traffic?.losses?.byStretch[Math.floor(store.slot / store.traffic.width)] ?? [];
+
+export function ringPlaces(map, places) {
+  for (const [node] of places) if (map.circle(node, map.radius + 6)) map.stroke("red", 2);
+}
