@@ -15,6 +15,7 @@ from antbp.capacity.solver import TOLERANCE, Solution, Solver
 from antbp.network.inspection import state_at
 from coordinator.errors import InputError, counted
 from coordinator.scenario.schema import Scenario
+from coordinator.scenario.units import Units
 from coordinator.world.network_state import NetworkState
 from coordinator.world.traffic import Flow
 from coordinator.world.world import World
@@ -110,10 +111,16 @@ def bound_of_run(world: World, seconds: float = SECONDS) -> RunBound:
     return RunBound(solving.goodput(), solving.left_out)
 
 
+def in_mbps(bound: float, units: Units) -> float:
+    """With a digit less than the bound, so that its rounding does not show."""
+    return float(f"{units.mbps(bound):.8g}")
+
+
 def unmodelled(scenario: Scenario) -> list[str]:
     """The scenario's limits on delivery that no bound counts."""
     failing = scenario.failures.model != "none" and scenario.failures.max_probability > 0
-    return ["link failures"] * failing
+    limits = [f"queues.{key}" for key, limit in scenario.queues if limit is not None]
+    return ["link failures"] * failing + [f"the drops by {' and '.join(limits)}"] * bool(limits)
 
 
 class _Solving:

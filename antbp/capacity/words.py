@@ -5,17 +5,20 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from antbp.capacity.bottlenecks import Bottleneck
-from antbp.capacity.bound import Bound
+from antbp.capacity.bound import Bound, in_mbps
 from coordinator.errors import counted
+from coordinator.scenario.measures import rate_text
 from coordinator.world.world import World
 
 _BOTTLENECKS_SHOWN, _ITEMS_SHOWN = 10, 8
 
 
 def describe(world: World, slot: int, bound: Bound) -> dict[str, Any]:
+    units, rates = world.scenario.units, {"goodput": bound.goodput, "offered": bound.offered}
     return {
         "slot": slot,
         **vars(bound),
+        **{f"{name}_mbps": in_mbps(rate, units) for name, rate in rates.items() if units},
         "bottlenecks": [
             {**each._asdict(), "labels": [world.names.label(node) for node in each.nodes]}
             for each in bound.bottlenecks
@@ -25,10 +28,10 @@ def describe(world: World, slot: int, bound: Bound) -> dict[str, Any]:
 
 
 def describe_in_words(world: World, slot: int, bound: Bound) -> Iterator[str]:
-    flows = counted(len(bound.flows), "streaming flow")
+    flows, units = counted(len(bound.flows), "streaming flow"), world.scenario.units
     yield f"{world.scenario.origin.name}, seed {world.scenario.seed}, at slot {slot}: {flows}"
-    yield f"  offered  {bound.offered:.6g} packets a slot"
-    yield f"  goodput  {bound.goodput:.6g} packets a slot at most"
+    yield f"  offered  {rate_text(bound.offered, units, '.6g')}"
+    yield f"  goodput  {rate_text(bound.goodput, units, '.6g')} at most"
     if bound.scale is None:
         yield "  scale    none, since no streaming flow offers anything"
     else:

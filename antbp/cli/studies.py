@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from itertools import groupby
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Option
 
@@ -22,8 +21,6 @@ Workers = Annotated[
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="A running Dask scheduler to use instead.")
 ]
-_SHOWN = ("goodput", "streaming.latency", "bursty.latency", "bad_flows")
-_OF_BOUNDS = ("bound", "bound_share")
 
 
 def sweep(
@@ -54,6 +51,7 @@ def sweep(
 ) -> None:
     """Run a grid of scenarios on many networks and seeds."""
     from antbp.sweeps import sweeping
+    from antbp.sweeps.printing import means_table
     from antbp.sweeps.vary import parse_vary
 
     with _saying_interrupts():
@@ -70,7 +68,7 @@ def sweep(
             bound=bound,
             progress=True,
         )
-    show([*_means_table(result.summary), f"runs    {len(result.runs):,}", f"folder  {out}"])
+    show([*means_table(result.summary), f"runs    {len(result.runs):,}", f"folder  {out}"])
     _fail_for([row["reason"] for row in result.failed], out / "runs.csv")
 
 
@@ -109,25 +107,3 @@ def _fail_for(reasons: Sequence[str], table: Path) -> None:
         raise RunError(
             f"{len(reasons):,} of the runs failed, and {table} says why. The first:\n{reasons[0]}"
         )
-
-
-def _means_table(summary: Sequence[dict[str, Any]]) -> Iterator[str]:
-    from antbp.sweeps.vary import as_text
-
-    if not summary:
-        return
-    keys = list(summary[0])[: list(summary[0]).index("metric")]
-    bounded = any(row["metric"] in _OF_BOUNDS for row in summary)
-    shown = _SHOWN + _OF_BOUNDS * bounded
-    lines = [[*keys, *shown]]
-    for labels, rows in groupby(summary, lambda row: [as_text(row[key]) for key in keys]):
-        means = {
-            row["metric"]: f"{row['mean']:.2f}"
-            + ("" if row["stderr"] is None else f" ± {row['stderr']:.2f}")
-            for row in rows
-        }
-        lines.append([*labels, *(means.get(metric, "-") for metric in shown)])
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    for line in lines:
-        yield "  ".join(map(str.ljust, line, widths)).rstrip()
-    yield ""

@@ -43,7 +43,7 @@ def pack(points: Sequence[Point], done: Container[str], workers: int) -> Iterato
 
 def _shared_work(point: Point) -> tuple[str, str]:
     scenario = point.spec.scenario
-    rest = scenario.model_dump(exclude={"failures"})
+    rest = scenario.model_dump(exclude={"failures", "queues"})
     del rest["traffic"]["bursty_load"], rest["routing"]["scheme"]
     return repr(rest), scenario.routing.scheme
 

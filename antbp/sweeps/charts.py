@@ -37,6 +37,7 @@ class Panel:
     categories: Sequence[str] = ()  # names for x = 0, 1, …, which no line then joins
     logarithmic: bool = False
     marks: Sequence[tuple[float, str]] = ()  # named places on the x axis
+    logarithmic_x: bool = False
 
 
 def draw(
@@ -101,6 +102,10 @@ def _draw_panel(axes: Axes, panel: Panel) -> None:
         axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axes.yaxis.set_minor_formatter(NullFormatter())
+    if panel.logarithmic_x:
+        axes.set_xscale("log")
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        axes.xaxis.set_minor_formatter(NullFormatter())
     for index, (x, name) in enumerate(panel.marks):
         axes.axvline(x, color="#555555", ls=":", lw=1)
         side = "left" if index else "right"

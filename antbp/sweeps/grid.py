@@ -18,7 +18,8 @@ from antbp.diagnosis.forecast import warnings_before
 from antbp.execution.memory_needs import check_memory
 from antbp.execution.options import Options
 from antbp.execution.own_schemes import Chosen, find_scheme, load
-from antbp.sweeps.vary import as_text
+from antbp.sweeps.identity import run_keys, world_keys
+from antbp.sweeps.vary import as_text, lacking_units
 from coordinator.errors import InputError, quoted
 from coordinator.results.packets import Packets
 from coordinator.scenario.corrections import CORRECTIONS
@@ -81,14 +82,12 @@ class Point:
     @cached_property
     def key(self) -> str:
         """Points that give the same results share it."""
-        unknown = {"corrections"} if self.uncorrected else set()
-        keys = self.spec.scenario.model_dump(exclude_defaults=True, exclude=unknown)
-        return _identity(keys, self.inputs)
+        return _identity(run_keys(self.spec.scenario, self.uncorrected), self.inputs)
 
     @cached_property
     def bound_key(self) -> str:
         """Points with the same networks and streaming flows share it."""
-        keys = self.spec.scenario.model_dump(exclude={"routing", "failures", SEED})
+        keys = world_keys(self.spec.scenario)
         for key in ("bursty_load", "burst_length", "burst_start", "process"):
             del keys["traffic"][key]
         return _identity(keys, self.spec.scenario.origin.files)
@@ -142,6 +141,7 @@ class Grid:
             with suppress(InputError):  # its point will say
                 scenario = load_scenario(self.source, {**self.overrides, SCHEME: name})
                 self._params_taken.update(defaults_of(load(scenario)[1]))
+        self.warnings.update(lacking_units(vary))
         size = math.prod(map(len, vary.values()))
         return [
             self.point(dict(zip(vary, values, strict=True)), among=size)
@@ -209,9 +209,9 @@ class Grid:
 
     def _check_networks(self, scenario: Scenario, instances: Sequence[Instance]) -> None:
         """One seed's network may be impossible to draw where another's is not."""
-        topology = repr(scenario.topology)
-        if topology not in self._networks_checked:
-            self._networks_checked.add(topology)
+        drawing = repr((scenario.topology, scenario.radio, scenario.units))
+        if drawing not in self._networks_checked:
+            self._networks_checked.add(drawing)
             for network in dict.fromkeys(instance.topology for instance in instances):
                 World(Instance(network, scenario.seed).of(scenario))
 

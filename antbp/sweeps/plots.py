@@ -10,8 +10,8 @@ from antbp.sweeps.estimates import Estimate, estimate
 from antbp.sweeps.grid import SCHEME, Point
 from antbp.sweeps.palette import AXES, line_styles
 from antbp.sweeps.tables import Tables
-from antbp.sweeps.task import STREAMING_GOODPUT
-from antbp.sweeps.vary import as_text
+from antbp.sweeps.task import LOST, STREAMING_GOODPUT
+from antbp.sweeps.x_axis import XAxis, label_of, x_axis
 from node_agent.traits import LineStyle
 
 PLOTS = "plots"
@@ -25,27 +25,25 @@ _BOUND_LINE = LineStyle("capacity bound", "#000000", "_")
 
 def plot(tables: Tables, folder: Path) -> None:
     keys = [key for key in tables.keys if key != SCHEME]
-    values = {key: {as_text(p.labels[key]): p.labels[key] for p in tables.points} for key in keys}
-    numeric = [
-        key
-        for key in keys
-        if len(values[key]) > 1 and all(type(v) in (int, float) for v in values[key].values())
-    ]
-    x_key = next(iter(numeric or keys), SCHEME)
-    categories = [] if numeric else list(dict.fromkeys(_label(p, x_key) for p in tables.points))
+    axis = x_axis(tables.points, keys)
     groups: dict[str, list[Point]] = defaultdict(list)
     for point in tables.points:
-        title = ", ".join(f"{key} = {_label(point, key)}" for key in keys if key != x_key)
+        title = ", ".join(f"{key} = {label_of(point, key)}" for key in keys if key != axis.key)
         groups[title].append(point)
     name = Path(tables.points[0].spec.scenario.origin.name).name
     note = "means with 95% confidence intervals"
     (folder / PLOTS).mkdir(exist_ok=True)
-    for metric, y_label in (AXES | (_BOUND_AXES if tables.bounded else {})).items():
+    for metric, y_label in _y_labels(tables).items():
         if not any(metric in found for found in tables.samples.values()):
             continue
         panels = [
             Panel(
-                x_key, y_label, _curves(tables, group, metric, x_key, categories), title, categories
+                axis.label,
+                y_label,
+                _curves(tables, group, metric, axis),
+                title,
+                axis.categories,
+                logarithmic_x=axis.logarithmic,
             )
             for title, group in groups.items()
         ]
@@ -54,23 +52,27 @@ def plot(tables: Tables, folder: Path) -> None:
             draw([path], panels[start : start + _PANELS], 2 if len(panels) == 4 else 3, name, note)
 
 
-def _label(point: Point, key: str) -> str:
-    return point.spec.scenario.routing.scheme if key == SCHEME else as_text(point.labels[key])
+def _y_labels(tables: Tables) -> dict[str, str]:
+    labels = AXES | (_BOUND_AXES if tables.bounded else {})
+    if tables.causes:
+        labels[LOST] = "lost packets"
+    if not tables.in_units:
+        return labels
+    return {
+        metric: label.replace("packets per slot", "Mbit/s").replace("slots", "ms")
+        for metric, label in labels.items()
+    }
 
 
-def _curves(
-    tables: Tables, points: Sequence[Point], metric: str, x_key: str, categories: Sequence[str]
-) -> list[Curve]:
-    def x_of(point: Point) -> float:
-        return categories.index(_label(point, x_key)) if categories else float(point.labels[x_key])
-
-    style = line_styles([_label(point, SCHEME) for point in tables.points])
+def _curves(tables: Tables, points: Sequence[Point], metric: str, axis: XAxis) -> list[Curve]:
+    x_of = axis.places.__getitem__
+    style = line_styles([label_of(point, SCHEME) for point in tables.points])
     by_scheme: dict[str, list[Point]] = defaultdict(list)
     for point in sorted(points, key=x_of):
-        by_scheme[_label(point, SCHEME)].append(point)
+        by_scheme[label_of(point, SCHEME)].append(point)
 
     def means(members: Iterable[Point], name: str) -> list[Estimate | None]:
-        return [estimate(tables.samples[point].get(name, {}).values()) for point in members]
+        return [estimate(tables.samples[p].get(tables.shown(name), {}).values()) for p in members]
 
     curves = [
         Curve(style[scheme], [x_of(point) for point in members], means(members, metric))

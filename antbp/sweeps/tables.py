@@ -12,6 +12,7 @@ from antbp.store.files import replace_file
 from antbp.sweeps.bounds import BOUND, BOUND_METRICS, NOTE, with_bounds
 from antbp.sweeps.estimates import estimate, paired, samples
 from antbp.sweeps.grid import SCHEME, SEED, TOPOLOGY_SEED, Point
+from antbp.sweeps.metrics import IN_UNITS, causes_of_drops, completed
 from antbp.sweeps.task import BAD_FLOWS, METRICS, Outcome
 from antbp.sweeps.vary import as_text
 from coordinator.errors import printable
@@ -32,7 +33,10 @@ class Tables:
         self._notes: dict[str, str] = {}
         if bounds:
             outcomes, self._notes = with_bounds(points, outcomes, bounds)
-        self.bounded = bool(bounds)
+        self.bounded, self.causes = bool(bounds), causes_of_drops(outcomes.values())
+        outcomes = completed(points, outcomes, self.causes)
+        units = [point.spec.scenario.units for point in points]
+        self.in_units = all(units)  # so that all points can be compared in them
         self.points, self._outcomes = points, outcomes
         self.keys = list(points[0].labels)
         self.samples = {point: samples(point, outcomes) for point in points}
@@ -41,7 +45,14 @@ class Tables:
             BAD_FLOWS in outcome.metrics for outcome in outcomes.values()
         )
         self._metrics = [metric for metric in METRICS if counted or metric != BAD_FLOWS]
-        self._metrics += BOUND_METRICS * self.bounded
+        self._metrics += [*self.causes, *BOUND_METRICS * self.bounded]
+        self._metrics += [
+            IN_UNITS[name] for name in self._metrics if name in IN_UNITS and any(units)
+        ]
+
+    def shown(self, metric: str) -> str:
+        """The one to plot in its place."""
+        return IN_UNITS.get(metric, metric) if self.in_units else metric
 
     def runs(self) -> Iterator[Row]:
         for point in self.points:
@@ -72,7 +83,7 @@ class Tables:
         for point in self.points:
             alike[repr(_but_scheme(point))].append(point)
         for ours, theirs in (pair for group in alike.values() for pair in combinations(group, 2)):
-            for metric in [metric for metric in self._metrics if metric != BOUND]:
+            for metric in [name for name in self._metrics if name not in (BOUND, IN_UNITS[BOUND])]:
                 if gap := paired(*(self.samples[p].get(metric, {}) for p in (ours, theirs))):
                     margin = gap.margin
                     yield {

@@ -8,6 +8,7 @@ from antbp.diagnosis.causes import count_bad_flows
 from antbp.engines import memory
 from antbp.execution.memory_needs import check_memory
 from antbp.execution.options import Options
+from antbp.store.drops import drop_figures
 from antbp.store.summary import figures
 from antbp.sweeps.grid import Instance, Metrics, RunSpec
 from antbp.system.code import CODE
@@ -15,8 +16,10 @@ from coordinator.errors import InputError, RunError
 from coordinator.results.packets import FIGURES, KINDS
 from coordinator.world.world import World
 from node_agent.errors import RAN_OUT
+from node_agent.wire.messages import DROP_CAUSES
 
-BAD_FLOWS = "bad_flows"
+BAD_FLOWS, LOST = "bad_flows", "packets.lost"
+DROPS = {cause: f"drops.{cause}" for cause in DROP_CAUSES}  # kept where they are not 0
 STREAMING_GOODPUT = "streaming.goodput"  # always kept, so that a finished sweep can get its bounds
 METRICS = (
     "goodput",
@@ -66,6 +69,7 @@ def run_one(spec: RunSpec, instance: Instance) -> Outcome:
         for name in METRICS:
             table, _, key = name.rpartition(".")
             metrics[name] = (summary[table] if table else summary)[key]
+        metrics |= {DROPS[cause]: n for cause, n in drop_figures(measurements)["drops"].items()}
         streams = [flow.kind == "streaming" for flow in packets.flows]
         delivered = packets.by_flow()["delivered"][streams].sum()
         metrics[STREAMING_GOODPUT] = float(delivered) / scenario.slots

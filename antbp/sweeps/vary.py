@@ -2,13 +2,14 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
 from antbp.store.scenario_file import inline
 from coordinator.errors import InputError, quoted
 from coordinator.scenario.loading import parse_value
+from coordinator.scenario.rate_text import WrittenRate, is_rate_text
 
 _TOKEN = re.compile(r""""(?:[^"\\]|\\.)*"|'[^']*'|.""", re.DOTALL)
 _EXAMPLE = "such as routing.scheme=ant-bp,sp-bp"
@@ -52,10 +53,23 @@ def listed(key: str, values: object) -> list[Any]:
     return items
 
 
+def lacking_units(vary: Mapping[str, Sequence[Any]]) -> Iterator[str]:
+    """Warnings of lists such as 1,2,10 Mbit/s, where only the last has the unit."""
+    for key, values in vary.items():
+        bare = [value for value in values if type(value) in (int, float) and value]
+        if bare and any(map(is_rate_text, values)):
+            yield (
+                f"--vary {key}: a value with no unit, such as {bare[0]}, is in packets a slot. "
+                "Write the unit after each value."
+            )
+
+
 def plain(name: str, value: Any) -> Any:
     """The value as TOML would give it, so that a command line can say the same."""
     if hasattr(value, "tolist"):  # NumPy's arrays and numbers
         value = value.tolist()
+    if isinstance(value, WrittenRate):
+        return value.text
     if value is None:
         raise InputError(f"{name}: a scenario has no None. Give a value, or leave the key out.")
     if isinstance(value, Mapping):

@@ -1,6 +1,7 @@
 """Rates that are written with a unit, such as "54 Mbit/s"."""
 
 import re
+from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
 from typing import Literal, NamedTuple, Protocol, Self
@@ -95,6 +96,12 @@ def rate_from_text(value: str | WrittenRate, units: Scale | None, least: float =
     if problem := out_of_range(float(packets), least):
         raise RateError(f"{quoted(text)} {problem}")
     return WrittenRate.of(packets, text)
+
+
+def is_rate_text(value: object) -> bool:
+    with suppress(RateError):
+        return isinstance(value, str) and bool(_split(value))
+    return False
 
 
 def mbps_from_text(text: str) -> float:

@@ -3,6 +3,7 @@
 import re
 from functools import lru_cache
 from typing import NamedTuple
+from unicodedata import normalize
 
 from coordinator.formats.syntax.document import field_name, unit_of
 from coordinator.scenario.rate_text import rate_unit
@@ -44,9 +45,10 @@ def units_joined(cells: list[str]) -> list[str]:
 @lru_cache(maxsize=4096)
 def split_heading(heading: str) -> tuple[str, str]:
     """Its `field_name` without the unit, and the unit. Only in brackets may that be unknown."""
+    heading = normalize("NFKC", heading[:200])  # East Asian keyboards have brackets of their own
     if unit := unit_of(heading):
         return field_name(heading), re.sub(r"^in\s+", "", unit, flags=re.IGNORECASE)
-    heading = heading[:200].strip(" ._")
+    heading = heading.strip(" ._")
     for start in (found.start() for found in _WORD_START.finditer(heading)):
         unit = re.sub(r"(?<!per)[_.](?=s(?:ec)?$)", "/", heading[start:], flags=re.I).replace(
             "_", " "

@@ -176,6 +176,18 @@ def test_a_flow_counts_in_the_bound_of_a_run_while_it_offers_packets():
     assert bound_of_run(world_of(line(3, 20, events=gone))).goodput == 0.5
 
 
+def test_with_units_it_is_in_mbits():
+    links = {"links": [[0, 1, "24 Mbit/s"], [1, 2, "24 Mbit/s"]]}
+    scenario = line(3, units={}, topology=links, traffic=flows((0, 2, "25 Mbit/s")))
+    Path("s.toml").write_text(tomli_w.dumps(scenario))
+    text = cli("bound", "s.toml", "--set=queues.limit=9").stdout
+    assert "offered  25 Mbit/s" in text and "goodput  12 Mbit/s at most" in text
+    assert "may be loose: the drops by queues.limit" in text
+    found = json.loads(cli("bound", "s.toml", "--json").stdout)
+    assert (found["goodput_mbps"], found["offered_mbps"]) == (12, 25)
+    assert found["goodput"] == 10
+
+
 def test_a_scheduler_beats_the_mean_rates_and_nearly_reaches_the_bound():
     star = {"links": [[0, leaf, 12] for leaf in range(1, 5)]}
     traffic = flows(*((leaf, 0, 5) for leaf in range(1, 5)))

@@ -12,6 +12,7 @@ UNITS = {"units__slot_seconds": 0.01}  # with 1,500 bytes, 54 Mbit/s are 45 pack
 HEADINGS = {
     "rate (Mbit/s)": 54,
     "Rate [kbps]": 54_000,
+    "rate（Mbit/s）": 54,
     "rate_mbps": 54,
     "RATE_MBPS": 54,
     "rateMbps": 54,

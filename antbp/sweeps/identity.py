@@ -1,0 +1,35 @@
+"""The keys by which a folder knows its runs and bounds. Stored folders resume only while they stay."""
+
+from typing import Any
+
+from coordinator.scenario.schema import Scenario
+
+_LATER_EVENT_KEYS = ("latitude", "longitude")
+_SCALED_IF_UNSET = (("topology", "density"), ("mobility", "sigma"))  # to a radio's reach
+
+
+def run_keys(scenario: Scenario, uncorrected: bool) -> dict[str, Any]:
+    unknown = {"corrections"} if uncorrected else set()
+    return scenario.model_dump(exclude_defaults=True, exclude=unknown) | _scaled(scenario)
+
+
+def world_keys(scenario: Scenario) -> dict[str, Any]:
+    """Those of the network and the traffic, less the later ones that the scenario does not use."""
+    unused = {"routing", "queues", "failures", "seed"}
+    unused |= {
+        name for name, on in (("units", scenario.units), ("radio", scenario.radio.on)) if not on
+    }
+    keys = scenario.model_dump(exclude=unused)
+    keys["events"] = [
+        {key: it for key, it in event.items() if it is not None or key not in _LATER_EVENT_KEYS}
+        for event in keys["events"]
+    ]
+    return keys | _scaled(scenario)
+
+
+def _scaled(scenario: Scenario) -> dict[str, Any]:
+    """Beside a radio, a key that is unset differs from one that is set to its default."""
+    unset = [
+        k for table, k in _SCALED_IF_UNSET if k not in getattr(scenario, table).model_fields_set
+    ]
+    return {"scaled": unset} if scenario.radio.on else {}

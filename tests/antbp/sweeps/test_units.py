@@ -1,0 +1,124 @@
+"""Sweeps of scenarios with units, radios and buffers."""
+
+import shlex
+from pathlib import Path
+
+import pytest
+
+import antbp
+from antbp.sweeps import plots
+from antbp.sweeps.batches import pack
+from antbp.sweeps.bounds import unsolved
+from antbp.sweeps.grid import Grid
+from antbp.sweeps.printing import means_table
+from antbp.sweeps.tables import Tables
+from antbp.sweeps.task import run_batch, run_one
+from antbp.sweeps.vary import parse_vary
+from antbp.sweeps.x_axis import x_axis
+from coordinator.scenario.loading import load_scenario, parse_settings
+from tests.support import line
+
+RATE = "traffic.flows[0].rate"
+# One link, which delivers each packet in the next slot.
+LINK = line(2, units={}, topology={"links": [[0, 1, "12 Mbit/s"]]}, routing={"scheme": "sp-bp"})
+
+
+def points_of(scenario, *vary, **overrides):
+    return Grid(scenario, overrides, 1, 1, "memory").points(parse_vary(vary))
+
+
+def outcomes_of(points):
+    return {p.run_id(p.instances[0]): run_one(p.spec, p.instances[0]) for p in points}
+
+
+def tables_of(scenario, *vary):
+    points = points_of(scenario, *vary)
+    bounds = {k: v for batch in unsolved(points, {}) for k, v in run_batch(batch).items()}
+    return Tables(points, outcomes_of(points), bounds)
+
+
+def panels_of(tables, monkeypatch):
+    drawn = {}
+    monkeypatch.setattr(plots, "draw", lambda to, panels, *_: drawn.update({to[0].stem: panels}))
+    plots.plot(tables, Path())
+    return drawn
+
+
+def printed(tables):
+    return next(means_table([*tables.summary()])).split()
+
+
+def test_each_point_is_converted_by_its_own_units(monkeypatch):
+    tables = tables_of(LINK, "units.slot_seconds=0.01,0.001", f"{RATE}=24 Mbit/s")
+    rows = list(tables.runs())
+    assert [row["bound"] for row in rows] == [10, 1]
+    assert [row["bound_mbps"] for row in rows] == [12, 12]
+    for row, slot in zip(rows, (0.01, 0.001), strict=True):
+        assert 11 < row["goodput_mbps"] == pytest.approx(row["goodput"] * 0.012 / slot)
+        assert row["streaming.latency_ms"] == pytest.approx(row["streaming.latency"] * slot * 1000)
+    assert {"goodput_mbps", "streaming.latency_ms", "bound_mbps"} < {*printed(tables)}
+    drawn = panels_of(tables, monkeypatch)
+    [panel] = drawn["streaming.goodput"]
+    assert panel.y_label == "streaming goodput (Mbit/s)"
+    assert [y.mean for y in panel.curves[-1].ys] == [12, 12]
+    [panel] = drawn["streaming.latency"]
+    assert panel.y_label == "streaming latency (ms)"
+    assert [y.mean for y in panel.curves[0].ys] == [r["streaming.latency_ms"] for r in rows[::-1]]
+
+
+def test_without_units_or_drops_there_are_no_more_columns():
+    tables = tables_of(line(2), "slots=5,6")
+    assert not [key for key in next(tables.runs()) if key.endswith(("_ms", "_mbps"))]
+    assert printed(tables)[1:5] == ["goodput", "streaming.latency", "bursty.latency", "bad_flows"]
+    assert not tables.causes and "packets.lost" not in printed(tables)
+
+
+@pytest.mark.parametrize(
+    ("values", "unit", "places", "logarithmic"),
+    [
+        ("10 kbit/s,0,200 kbit/s", " (kbit/s)", [10, 0, 200], False),
+        ("10 kbit/s,1Mbps,1 MB/s", " (Mbit/s)", [0.01, 1, 8], True),
+        ("5,1 Mbit/s", " (Mbit/s)", [6, 1], False),
+        ("1e-05,0.5,1", "", [1e-5, 0.5, 1], False),
+    ],
+)
+def test_rates_make_a_numeric_axis(values, unit, places, logarithmic):
+    axis = x_axis(points_of(LINK, f"{RATE}={values}"), [RATE])
+    assert (axis.label, axis.categories, axis.logarithmic) == (RATE + unit, (), logarithmic)
+    assert list(axis.places.values()) == pytest.approx(places)
+
+
+def test_a_unit_after_only_the_last_value_gets_a_warning():
+    grid = Grid(LINK, seeds=1, engine="memory")
+    grid.points(parse_vary([f"{RATE}=1,2 Mbit/s"]))
+    assert any("such as 1, is in packets a slot" in warning for warning in grid.warnings)
+
+
+def test_a_dictionary_with_units_replays():
+    for point in points_of(LINK, f"{RATE}=1 Mbit/s", "units.packet_bytes=1500,700"):
+        words = shlex.split(point.command)
+        settings = parse_settings(words[4:-2:2])
+        assert "'12 Mbit/s'" in str(settings)
+        again = antbp.run(words[2], overrides=settings, engine="memory")
+        assert again.summary["digest"] == run_one(point.spec, point.instances[0]).digest
+        assert load_scenario(words[2], settings).model_dump() == point.spec.scenario.model_dump()
+
+
+def test_buffers_share_a_bound_and_a_batch_and_units_do_not():
+    vary = "queues.limit=5,50", "units.slot_seconds=0.01,0.02"
+    points = points_of(LINK, *vary)
+    assert len({point.key for point in points}) == 4
+    assert [p.bound_key == points[0].bound_key for p in points] == [True, False, True, False]
+    order = [spec for batch in pack(points, (), 1) for spec, _ in batch.runs.values()]
+    assert [spec.scenario.queues.limit for spec in order] == [5, 50, 5, 50]
+    assert "drops by queues.limit" in next(tables_of(LINK, vary[0]).runs())["bound_note"]
+
+
+def test_stored_runs_and_bounds_keep_their_names():
+    """As the code wrote them before there were units, radios and queues."""
+    move = {"slot": 5, "action": "move", "node": 1, "position": [1, 1]}
+    points = [*points_of("small"), *points_of("small", events=[move])]
+    assert [(point.key, point.bound_key) for point in points] == [
+        ("0d34189633d57579", "f7c254bc2e9859be"),
+        ("ff5f0e17c40f398c", "cd08c8dc8af43305"),
+    ]
