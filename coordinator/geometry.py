@@ -9,6 +9,7 @@ from coordinator.arrays import Flags, Floats, Ints
 from coordinator.scenario import limits
 
 _SLACK = 1 + 1e-9  # so that 1.2 and 2.2 are 1 apart, as their author meant
+_GOOD_DEGREE = 6  # about that of the paper's networks
 
 
 class TooDense(Exception):
@@ -20,12 +21,19 @@ def reach_squared(reach: float) -> float:
 
 
 def within(first: Floats, second: Floats, reach: float) -> Flags:
+    return _squared_distances(first, second) <= reach_squared(reach)
+
+
+def distances(first: Floats, second: Floats) -> Floats:
+    return np.sqrt(_squared_distances(first, second))
+
+
+def _squared_distances(first: Floats, second: Floats) -> Floats:
     """Points have two coordinates, or a height too."""
-    squares = np.square(first - second)
-    total: Floats = squares[..., 0] + squares[..., 1]
-    if squares.shape[-1] > 2:
-        total = total + squares[..., 2]
-    return total <= reach_squared(reach)
+    total: Floats = np.square(first[..., 0] - second[..., 0])
+    for axis in range(1, first.shape[-1]):
+        total = total + np.square(first[..., axis] - second[..., axis])
+    return total
 
 
 def near_pairs(points: Floats, reach: float) -> Ints:
@@ -50,3 +58,10 @@ def components(count: int, pairs: Ints) -> Ints:
     graph = coo_array((np.ones(len(pairs), bool), (pairs[:, 0], pairs[:, 1])), (count, count))
     labels: Ints = connected_components(graph, directed=False)[1].astype(np.int64)
     return labels
+
+
+def good_reach(positions: Floats) -> float:
+    """At which nearly every node has a neighbour, and most have several."""
+    degree = min(_GOOD_DEGREE, len(positions) // 2)
+    reaches = KDTree(positions).query(positions, [2, degree + 1])[0]
+    return float(max(np.quantile(reaches[:, 0], 0.9, method="higher"), np.median(reaches[:, 1])))

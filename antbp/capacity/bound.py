@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain, pairwise
 from typing import NamedTuple
 
@@ -56,7 +56,7 @@ def bound_at(world: World, slot: int = 0, seconds: float = SECONDS) -> Bound:
     scenario, start = world.scenario, time.monotonic()
     if world.walk and any(move <= slot for move in world.walk.slots):
         _refuse_before_walking(world, slot, seconds)
-    state = state_at(world, slot)
+    state = _at_its_best(world, state_at(world, slot), [slot])
     # A long way to the slot must not leave an easy bound with no time at all.
     budget = Budget(STEPS["goodput"], max(seconds - (time.monotonic() - start), seconds / 3))
     flows = _streams(state, slot)
@@ -96,9 +96,7 @@ def bound_of_run(world: World, seconds: float = SECONDS) -> RunBound:
         if not flows:
             continue
         first = max(slots.start, min(flow.start for flow in flows.values()))
-        key = tuple(
-            a.tobytes() for a in (state.nodes, state.links, state.means, state.interference)
-        )
+        key = tuple(array.tobytes() for array in state.arrays)
         links += len(state.links) * (key not in periods)
         _, earlier = periods.get(key, (state, 0))
         periods[key] = state, earlier + (slots.stop - first) / scenario.slots
@@ -193,7 +191,14 @@ def _stretches(world: World) -> Iterator[tuple[NetworkState, range]]:
         assert state is not None
         stop = following.slot if following else world.scenario.slots
         if slots := range(max(state.slot, 0), stop):
-            yield state, slots
+            yield _at_its_best(world, state, slots), slots
+
+
+def _at_its_best(world: World, state: NetworkState, slots: Sequence[int]) -> NetworkState:
+    """Under fading, a move changes a link's rates before it changes its mean."""
+    if not (world.medium and world.medium.table.shape):
+        return replace(state, signals=None)
+    return replace(state, signals=world.signals(state, slots).max(axis=0))
 
 
 def _check_size(scenario: Scenario, periods: Sequence[Period], flows: Mapping[int, Flow]) -> None:

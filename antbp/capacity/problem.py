@@ -37,7 +37,7 @@ class Problem:
             np.concatenate([s.index(getattr(s, pairs)) + firsts[n] for n, s in enumerate(states)])
             for pairs in ("links", "interference")
         )
-        curves = curves_of(scenario, np.concatenate([state.means for state in states]), budget)
+        curves = curves_of(scenario, states, budget)
         shares = np.concatenate([np.full(len(state.links), share) for state, share in periods])
         self.curves = replace(curves, rates=curves.rates * shares[:, None])
 

@@ -1,5 +1,6 @@
 """What a link carries in its best slots, from the distribution that its rates are drawn from."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,8 +9,10 @@ import numpy as np
 from antbp.capacity.budget import Budget
 from coordinator.arrays import Floats, Ints
 from coordinator.scenario.schema import Scenario
-from coordinator.world.channel import slow_links
+from coordinator.world.channel import drawn_rounding
 from coordinator.world.draws import normal_quantiles
+from coordinator.world.network_state import NetworkState
+from coordinator.world.radio.rate_table import RateTable
 
 LEVELS = 256  # of one link's rate, at most
 
@@ -49,7 +52,41 @@ class Curves:
         return times
 
 
-def curves_of(scenario: Scenario, means: Floats, budget: Budget) -> Curves:
+def curves_of(scenario: Scenario, states: Sequence[NetworkState], budget: Budget) -> Curves:
+    """Of the states' links, one after another."""
+    means = np.concatenate([state.means for state in states])
+    if not scenario.radio.on or not scenario.radio.fading_shape:
+        return _noisy_curves(scenario, means, budget)
+    assert scenario.units
+    signals = np.concatenate([state.signals for state in states if state.signals is not None])
+    fading = _fading_curves(RateTable(scenario.radio, scenario.units), signals)
+    given = np.concatenate([state.has_set_rate for state in states])
+    if not given.any():
+        return fading
+    noisy = _noisy_curves(scenario, means[given], budget)
+    width = max(fading.rates.shape[1], noisy.rates.shape[1])
+
+    def merged(faded: Floats, others: Floats) -> Floats:
+        rows = np.pad(faded, ((0, 0), (0, width - faded.shape[1])))
+        rows[given] = np.pad(others, ((0, 0), (0, width - others.shape[1])))
+        return rows
+
+    rates, chances = merged(fading.rates, noisy.rates), merged(fading.chances, noisy.chances)
+    return Curves(rates, chances, noisy.coarse)
+
+
+def _fading_curves(table: RateTable, signals: Floats) -> Curves:
+    """Follows `RateTable.draw`: a step's slots are shared between the whole rates around its own."""
+    below, share_above = np.divmod(table.rates, 1)
+    levels = np.unique([0, *below, *np.ceil(table.rates)])[::-1]
+    above = share_above[:, None]
+    shares = (levels == below[:, None]) * (1 - above) + (levels == below[:, None] + 1) * above
+    chances = table.chances(signals) @ shares
+    chances[:, -1] = np.maximum(1 - chances[:, :-1].sum(axis=1), 0)
+    return Curves(np.tile(levels, (len(signals), 1)), chances)
+
+
+def _noisy_curves(scenario: Scenario, means: Floats, budget: Budget) -> Curves:
     """Follows `draw_rates`, over all of its equally likely values of noise.
 
     A rate between two levels is shared out between them so that its mean holds. For a slow link
@@ -62,7 +99,7 @@ def curves_of(scenario: Scenario, means: Floats, budget: Budget) -> Curves:
     )
     budget.spend(len(means) * min(2 * noise[-1], LEVELS) / 4)
     means, rows = np.unique(means, return_inverse=True)
-    slow = slow_links(channel, means) & ("slow-links" in scenario.corrections)
+    slow = drawn_rounding(scenario, means)
     means = means[:, None]
     shrinks = means / np.maximum(means, noise[-1])
     extremes = noise[[0, -1]]

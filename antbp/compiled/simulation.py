@@ -165,10 +165,7 @@ class Simulation:
             self._world.root,
             self._node_ids,
             self._destinations,
-            state.nodes,
-            state.links,
-            state.means,
-            state.interference,
+            *state.arrays,
         )
         twins = virtual_twins(scenario, state.flows, self._traits.virtual_flows)
         traits = self._traits
@@ -182,6 +179,8 @@ class Simulation:
             ants,
             routing,
             scenario.channel,
+            scenario.radio,
+            scenario.units,
             scenario.corrections,
             scenario.traffic.process,
         )

@@ -4,16 +4,14 @@ import inspect
 from collections.abc import Collection
 from dataclasses import replace
 from importlib.metadata import entry_points
-from importlib.util import find_spec
-from pathlib import Path
 from typing import NamedTuple
 
 from antbp.execution.misspellings import misspellings
 from antbp.execution.parameters import unused_params, without_params
 from coordinator.errors import some
-from coordinator.scenario import limits
+from coordinator.scenario.own_code import installed, locate, no_module
 from coordinator.scenario.schema import Scenario
-from coordinator.scenario.text import is_utf8, read_text
+from coordinator.scenario.text import is_utf8
 from coordinator.world.checks import SCHEME_GROUP, check_keys
 from node_agent.errors import SchemeError
 from node_agent.rules.classes import METHODS, Rules, overridden
@@ -101,44 +99,11 @@ def _locate(scenario: Scenario) -> SchemeCode:
     name, origin = scenario.routing.scheme, scenario.origin
     if name in BUILT_IN:
         return SchemeCode(name)
-    if ":" not in name:
-        point = entry_points(group=SCHEME_GROUP)[name]
-        return _installed(scenario, point.module, point.attr)
-    module, class_name = name.split(":")
-    folders = [origin.folder, *([Path.cwd()] if origin.is_overridden(_KEY) else [])]
-    if module.endswith(".py"):
-        folders = [folder / Path(module).parent for folder in folders]
-        module = Path(module).stem
-    for folder in folders:
-        if sources := _sources_in(folder, module):
-            return SchemeCode(f"{module}:{class_name}", sources)
-    return _installed(scenario, module, class_name)
-
-
-def _installed(scenario: Scenario, module: str, class_name: str) -> SchemeCode:
-    top = module.partition(".")[0]
-    spec = find_spec(top) if top.isidentifier() and top != "__main__" else None
-    if spec is None:
-        raise scenario.origin.error(
-            _KEY,
-            f"there is no module {module!r}. Put {top}.py beside the scenario file, "
-            "or install its package.",
-        )
-    home = Path(next(iter(spec.submodule_search_locations or [spec.origin or ""]))).parent
-    ours = top in ("antbp", "coordinator", "node_agent")
-    return SchemeCode(f"{module}:{class_name}", {} if ours else _sources_in(home, module), True)
-
-
-def _sources_in(folder: Path, module: str) -> dict[str, str]:
-    """The module's file, or all the Python files of the package that it is in."""
-    top, _, inner = module.partition(".")
-    if (folder / f"{top}.py").is_file():
-        files = [folder / f"{top}.py"]
-    elif (folder / top / "__init__.py").is_file() or (inner and (folder / top).is_dir()):
-        files = sorted((folder / top).rglob("*.py"))
+    if ":" in name:
+        code = locate(name, origin, _KEY)
     else:
-        return {}
-    return {
-        file.relative_to(folder).as_posix(): read_text(file, limits.SCENARIO_BYTES)
-        for file in files
-    }
+        point = entry_points(group=SCHEME_GROUP)[name]
+        name, code = f"{point.module}:{point.attr}", installed(point.module, point.attr)
+    if code is None:
+        raise origin.error(_KEY, no_module(name))
+    return code

@@ -8,7 +8,9 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array
 
 from antbp.network.drawing import Drawing
+from antbp.network.radio_links import link_table, radio_facts, radio_in_words
 from coordinator.errors import InputError
+from coordinator.scenario.measures import rate_text
 from coordinator.world.network_state import NetworkState
 from coordinator.world.world import World
 
@@ -69,6 +71,8 @@ def describe(world: World, slot: int, draw: bool = True) -> dict[str, Any]:
             }
             for number, flow in enumerate(state.flows)
         ],
+        **radio_facts(world, state, slot),
+        **({"units": units.model_dump()} if (units := world.scenario.units) else {}),
         "real_positions": state.positions is not None,
         "notes": [*world.notes, *world.assumptions],
     }
@@ -76,15 +80,21 @@ def describe(world: World, slot: int, draw: bool = True) -> dict[str, Any]:
 
 def describe_in_words(world: World, slot: int) -> Iterator[str]:
     facts, scenario = describe(world, slot, draw=False), world.scenario
+    units = scenario.units
     nodes, links, flows, parts = (facts[key] for key in ("nodes", "links", "flows", "components"))
     yield f"{scenario.origin.name}: {scenario.routing.scheme}, {scenario.slots} slots, seed {scenario.seed}"
     yield from (f"  {note}" for note in world.notes)
+    if world.medium and links:  # first, so that a long one does not scroll the totals away
+        yield from link_table(world, facts)
     yield f"at slot {slot}:"
+    if world.medium:
+        yield f"  radio       {radio_in_words(world, world.medium)}"
     yield f"  nodes       {len(nodes)}"
     line = f"  links       {len(links)}"
     if links:
         rates = [rate for _, _, rate in links]
-        line += f", {2 * len(links) / len(nodes):.1f} a node, with mean rates of {min(rates):.3g} to {max(rates):.3g}"
+        low, high = (rate_text(r, units) if units else f"{r:.3g}" for r in (min(rates), max(rates)))
+        line += f", {2 * len(links) / len(nodes):.1f} a node, with mean rates of {low} to {high}"
     yield line
     yield f"  components  {len(parts)} ({', '.join(map(str, parts[:10]))}{', ...' if len(parts) > 10 else ''} nodes)"
     yield f"  conflicts   {facts['conflict_degree']:.1f} a link"
@@ -94,6 +104,6 @@ def describe_in_words(world: World, slot: int) -> Iterator[str]:
         ends = " -> ".join(world.names.describe(flow[end]) for end in ("source", "destination"))
         when = f" from slot {flow['start']}" if flow["start"] or flow["length"] else ""
         when += f" for {flow['length']} slots" if flow["length"] else ""
-        yield f"  {flow['flow']:>5}  {ends:<12} {flow['rate']:.2f} packets a slot{when}"
+        yield f"  {flow['flow']:>5}  {ends:<12} {rate_text(flow['rate'], units, '.2f')}{when}"
     if len(flows) > _FLOWS_SHOWN:
         yield f"         and {len(flows) - _FLOWS_SHOWN} more, which --json lists"

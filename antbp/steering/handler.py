@@ -19,7 +19,7 @@ from coordinator.scenario.origin import Origin
 from coordinator.scenario.schema import ACTIONS, Event
 from coordinator.scenario.validation import validate
 from coordinator.world.checks import check_load
-from coordinator.world.events import ImpossibleEvent
+from coordinator.world.events import ImpossibleEvent, in_metres
 from coordinator.world.names import UnknownNode
 from coordinator.world.traffic import Flow
 from node_agent.wire.ticks import PHASES
@@ -105,6 +105,7 @@ class Steering:
             **({"node": 0} if unnamed else {}),
         }
         event = validate(Event, fields, Origin(action), units=clock.world.scenario.units)
+        event = in_metres(event, clock.world.layout)
         if action == "join":
             return controller.add_node(None if unnamed else event.node, event.position)
         if action == "add-flow":

@@ -12,9 +12,10 @@ from antbp.diagnosis.causes import find_causes
 from antbp.diagnosis.corrections import new_corrections
 from antbp.diagnosis.findings import bad_flows, summing_up
 from antbp.diagnosis.forecast import warnings_before
+from antbp.diagnosis.summed_interference import summed_interference
 from antbp.diagnosis.symptoms import flow_results
 from antbp.store import folder, windows
-from antbp.store.activity import append_activity
+from antbp.store.activity import ActivityReader, append_activity
 from antbp.store.drops import drop_figures, drops_csv
 from antbp.store.files import replace_file
 from antbp.store.flows import flows_csv, queued_csv
@@ -28,6 +29,8 @@ from coordinator.errors import InputError
 from coordinator.results.measurements import Measurements
 from coordinator.results.packets import Packets
 from coordinator.scenario.schema import Event, Queues, Scenario
+from coordinator.world.radio import answers
+from coordinator.world.radio.own_loss import OwnMedium
 from coordinator.world.world import World
 from node_agent.runtime.run_config import RUN_MARK
 from node_agent.schemes.loading import SchemeCode
@@ -86,10 +89,14 @@ class Recorder(Observer):
             replace_file(self.log_folder / windows.NAME, windows.HEADER)
 
     def begin(self, world: World, measurements: Measurements, code: SchemeCode) -> None:
-        if not code.installed:
-            for name, source in code.sources.items():
+        taken = {*folder.NAMES, answers.NAME}
+        for own in filter(None, (code, world.scenario.origin.loss_code)):
+            taken.update(own.sources)
+            for name, source in () if own.installed else own.sources.items():
                 self._copy(name, source.encode())
-        taken = {*folder.NAMES, *code.sources}
+        if isinstance(world.medium, OwnMedium):
+            self._copy(answers.NAME, b"")
+            world.medium.answers.keep_in(self.path)
         for key, name in world.scenario.file_names.items():
             copy = re.sub(r"[^\w. -]", "_", re.split(r"[/\\]", name)[-1])[-100:]
             copy = (
@@ -178,6 +185,7 @@ class Recorder(Observer):
                 for warning in self._if_changed if self.summary["digest"] != self._replayed else ():
                     self.warn(warning)
                 self._save_flows(packets)
+                self._save_interference(self._world)
         self._write_summary()
         now = time.monotonic()
         self._save_at = now + max(_SAVE_EVERY, (now - start) / _SAVE_SHARE)
@@ -214,6 +222,15 @@ class Recorder(Observer):
         self.summary["causes"] = list(summing_up(results, findings, units))
         self.summary["warnings"] += self.summary["causes"]
 
+    def _save_interference(self, world: World) -> None:
+        """Agents report their transmissions, and the compiled engine keeps none."""
+        if world.medium and (self.path / folder.ACTIVITY).exists():
+            sent = (
+                row for window in ActivityReader(self.path).new() for row in window.transmissions
+            )
+            slots = self._measurements.slots
+            self.summary["summed_interference"] = summed_interference(world, sent, slots)
+
     def _list_window(self, span: windows.Span) -> None:
         if self.summary["logs"] != "none":
             with (self.log_folder / windows.NAME).open("a") as file:
@@ -233,6 +250,8 @@ class Recorder(Observer):
             data[key.split(".")[0]]["file"] = copy
         if not self._code.installed:
             data["routing"]["scheme"] = self._code.name
+        if loss_code := self._world.scenario.origin.loss_code:
+            data["radio"]["model"] = loss_code.name
         replace_file(self.path / folder.SCENARIO, to_toml(data))
 
     def _write_summary(self) -> None:

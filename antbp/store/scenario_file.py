@@ -6,6 +6,7 @@ import tomli_w
 
 from coordinator.scenario.radio import REPLACED
 from coordinator.scenario.rate_text import WrittenRate
+from coordinator.world.topology import density_of
 from coordinator.world.traffic import burst_start, flow_count
 from coordinator.world.world import World
 
@@ -24,6 +25,11 @@ def filled_in(world: World) -> dict[str, Any]:
     if scenario.radio.on:
         for table, key in REPLACED:
             del data[table][key]
+        data["topology"]["density"] = density_of(scenario, world.medium)
+        if world.walk:
+            data["mobility"]["sigma"] = world.walk.sigma
+        elif "sigma" not in scenario.mobility.model_fields_set:
+            del data["mobility"]["sigma"]
     else:
         del data["radio"]
     if scenario.mobility.every:

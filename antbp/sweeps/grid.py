@@ -77,7 +77,7 @@ class Point:
     @property
     def inputs(self) -> dict[str, bytes]:
         sources = {name: text.encode() for name, text in self.spec.code.sources.items()}
-        return {**self.spec.scenario.origin.files, **sources}
+        return {**self.spec.scenario.origin.inputs, **sources}
 
     @cached_property
     def key(self) -> str:
@@ -90,7 +90,7 @@ class Point:
         keys = world_keys(self.spec.scenario)
         for key in ("bursty_load", "burst_length", "burst_start", "process"):
             del keys["traffic"][key]
-        return _identity(keys, self.spec.scenario.origin.files)
+        return _identity(keys, self.spec.scenario.origin.inputs)
 
     def bound_id(self, instance: Instance) -> str:
         return f"{self.bound_key}-{instance.topology}-{instance.seed}"

@@ -100,7 +100,7 @@ class Churn:
         if state.positions is not None and position is None and node not in world.layout.nodes:
             x, y = state.positions[row, :2].tolist() if len(state.nodes) else (0.0, 0.0)
             _, turn, share = uniform(keys).tolist()
-            reach = world.scenario.topology.range * (0.4 + 0.5 * share)
+            reach = world.reach * (0.4 + 0.5 * share)
             position = x + reach * math.cos(math.tau * turn), y + reach * math.sin(math.tau * turn)
         events = [Event(slot=slot, action="join", node=node, position=position)]
         if world.layout.links is not None and node not in world.layout.nodes and len(state.nodes):

@@ -4,11 +4,13 @@ from dataclasses import replace
 from functools import lru_cache
 
 from coordinator.formats import first_release
+from coordinator.formats.parsed.coordinates import on_a_plane
 from coordinator.formats.parsed.network_layout import network_layout
 from coordinator.formats.parsed.settings import Settings
 from coordinator.formats.parsed.trace import trace_layout
 from coordinator.formats.recognition import recognise
 from coordinator.formats.syntax.content import Content
+from coordinator.formats.syntax.document import Document
 from coordinator.scenario.layout import Layout
 from coordinator.scenario.schema import Scenario
 
@@ -33,4 +35,17 @@ def _read(name: str, content: bytes, settings: Settings, trace: bool, old: bool)
     else:
         assert form.network
         layout = network_layout(form.network(file, settings), form.in_file_order)
-    return replace(layout, notes=tuple(file.notes), warnings=tuple(file.warnings))
+    return _with_remarks(layout, file)
+
+
+def layout_from_degrees(scenario: Scenario, layout: Layout) -> Layout:
+    """Of `topology.positions`."""
+    assert layout.positions is not None
+    document = Document(f"{scenario.origin.name}: topology.positions", b"degrees")
+    positions = on_a_plane(document, layout.positions, scenario.topology.coordinates, None, True)
+    return _with_remarks(replace(layout, positions=positions), document)
+
+
+def _with_remarks(layout: Layout, document: Document) -> Layout:
+    notes, warnings = tuple(document.notes), tuple(document.warnings)
+    return replace(layout, projection=document.projection, notes=notes, warnings=warnings)

@@ -20,7 +20,11 @@ _FILLED_IN = {
 
 
 def stored_before_corrections(data: Mapping[str, Any]) -> bool:
-    return "corrections" not in data and all(
+    return "corrections" not in data and filled_in(data)
+
+
+def filled_in(data: Mapping[str, Any]) -> bool:
+    return all(
         isinstance(data.get(table), Mapping) and data[table].keys() >= keys
         for table, keys in _FILLED_IN.items()
     )

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from coordinator.arrays import Floats, Ints
 from coordinator.scenario.mobility_trace import Trace
+from coordinator.scenario.projection import Projection
 
 Pair = tuple[int, int]  # the lower id first
 
@@ -18,6 +19,7 @@ class Layout:
     square: float | None = None  # the side of the square that the nodes were drawn in
     known: Floats | None = None  # coordinates that only some nodes have; NaN for the others
     trace: Trace | None = None
+    projection: Projection | None = None  # by which its degrees became metres
     notes: tuple[str, ...] = ()  # what was read
     warnings: tuple[str, ...] = ()  # what was ignored or assumed, and can change a result
 

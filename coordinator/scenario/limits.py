@@ -3,6 +3,7 @@
 NODES = 100_000
 NODE_ID = 2**31 - 1
 LINKS = 2_000_000  # and as many pairs of nodes within the interference range
+OWN_LOSS_NODES = 10_000  # a user's loss function is asked about every pair of them
 FLOWS = 100_000
 SLOTS = 10_000_000  # and as many virtual steps
 PACKETS = 50_000_000  # expected, in the data plane and in one learning phase

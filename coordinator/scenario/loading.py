@@ -11,10 +11,15 @@ from typing import Any
 
 from coordinator.errors import InputError, nearest, quoted
 from coordinator.scenario import limits
-from coordinator.scenario.corrections import corrections_for_replay, stored_before_corrections
+from coordinator.scenario.corrections import (
+    corrections_for_replay,
+    filled_in,
+    stored_before_corrections,
+)
 from coordinator.scenario.origin import Key, Origin
-from coordinator.scenario.radio import Radio
-from coordinator.scenario.schema import PRESETS, Scenario
+from coordinator.scenario.own_code import locate
+from coordinator.scenario.radio import MODEL_KEY, REPLACED, Radio
+from coordinator.scenario.schema import PRESETS, Mobility, Scenario
 from coordinator.scenario.text import read_bytes, read_text
 from coordinator.scenario.toml_faults import BACKSLASHES, has_quoted_backslash, toml_fault
 from coordinator.scenario.units import Units
@@ -55,13 +60,16 @@ def load_scenario(source: Source, overrides: Mapping[str, Any] | None = None) ->
         if any((table, key) in changes for key in keys) and isinstance(data.get(table), dict):
             for key in keys:
                 data[table].pop(key, None)
+    if filled_in(data):
+        _unset_followers(data, origin)
     for changed, value in changes.items():
         _assign(data, changed, value, origin)
     if _depth_exceeds(data, limits.NESTING):
         raise InputError(f"{origin.name}: {_TOO_DEEP}")
     scenario = validate(Scenario, data, origin, units=_settle_units(data, origin))
     files = {key: _read_file(_key(key), name, origin) for key, name in scenario.file_names.items()}
-    return scenario.coming_from(replace(origin, files=files))
+    code = locate(scenario.radio.model, origin, MODEL_KEY) if scenario.radio.own else None
+    return scenario.coming_from(replace(origin, files=files, loss_code=code))
 
 
 def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
@@ -97,6 +105,22 @@ def parse_toml(text: str, name: str) -> dict[str, Any]:
         raise InputError(f"{name}: {_TOO_DEEP}") from None
     except ValueError as error:
         raise toml_fault(name, text, error) from None
+
+
+def _unset_followers(data: dict[str, Any], origin: Origin) -> None:
+    """A run's folder fills in defaults. Those that follow units or a radio yield to new ones."""
+    followers = [*REPLACED, ("topology", "density"), ("mobility", "sigma")]
+    if "radio" not in data and origin.is_overridden(MODEL_KEY):
+        defaults = Scenario().model_dump(mode="json")
+        for table, key in followers:
+            if data[table].get(key) == defaults[table][key]:
+                del data[table][key]
+    units = data.get("units", Mobility().model_dump())
+    follows = (
+        isinstance(units, dict) and units.get("slot_seconds") == data["mobility"]["slot_seconds"]
+    )
+    if follows and any(key[0] in ("units", "radio") for key in origin.overridden):
+        del data["mobility"]["slot_seconds"]
 
 
 def _settle_units(data: dict[str, Any], origin: Origin) -> Units | None:

@@ -15,6 +15,7 @@ _RATES: Sequence[Row] = (
     (0, 1e-6, "bit/s"),
 )
 _TIMES: Sequence[Row] = ((1e4, 1e3, "s"), (0.01, 1, "ms"), (0, 1e-3, "µs"))
+_LENGTHS: Sequence[Row] = ((1e4, 1e3, "km"), (0, 1, "m"))
 
 
 def figure(amount: float) -> str:
@@ -49,3 +50,7 @@ def _in_best_unit(amount: float, rows: Sequence[Row]) -> str:
     rounded = abs(float(figure(amount))) or 1  # nothing at all is given in the usual unit
     _, size, name = next(row for row in rows if rounded >= row[0])
     return f"{figure(amount / size)} {name}"
+
+
+def metres_text(metres: float) -> str:
+    return _in_best_unit(metres, _LENGTHS)

@@ -6,6 +6,7 @@ from itertools import islice
 from pathlib import Path
 
 from coordinator.errors import InputError
+from node_agent.schemes.loading import SchemeCode
 from node_agent.traits import Declared
 
 Key = tuple[str | int, ...]
@@ -27,6 +28,13 @@ class Origin:
     recorded: bool = False  # read from a run folder to be looked at, and not to be run
     predates_corrections: bool = False  # stored by a release that had none
     traits: Declared | None = None  # of a user's scheme, if it was loaded or its run recorded them
+    loss_code: SchemeCode | None = None  # of a user's radio model, if it was found
+
+    @property
+    def inputs(self) -> dict[str, bytes]:
+        """All that the world is made of, beside the keys."""
+        sources = self.loss_code.sources if self.loss_code else {}
+        return {**self.files, **{name: text.encode() for name, text in sources.items()}}
 
     @property
     def replays_first_release(self) -> bool:

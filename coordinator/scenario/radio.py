@@ -24,7 +24,13 @@ RATE_TABLES: dict[str, tuple[Step, ...]] = {
         ),
     )
 }
-REPLACED = (("topology", "range"), ("topology", "interference_range"), ("channel", "mean_rate"))
+MODEL_KEY = ("radio", "model")
+# The keys that signal strength replaces, and what to set instead.
+REPLACED = {
+    ("topology", "range"): "radio.power_dbm to change the reach",
+    ("topology", "interference_range"): "radio.interference_dbm to change the conflicts",
+    ("channel", "mean_rate"): "radio.rates or radio.efficiency to change the rates",
+}
 
 _DBM, _STEPS = 200, 256
 
@@ -95,6 +101,7 @@ class Radio(Table):
     rates: Annotated[Any, PlainValidator(_rates)] = "802.11a"
     efficiency: Annotated[Number, Field(gt=0, le=1)] = 1.0
     interference_dbm: Dbm = -82.0
+    noise_dbm: Dbm | None = None
 
     @property
     def on(self) -> bool:
@@ -108,6 +115,11 @@ class Radio(Table):
     @property
     def steps(self) -> tuple[Step, ...]:
         return RATE_TABLES[self.rates] if isinstance(self.rates, str) else tuple(self.rates)
+
+    @property
+    def noise(self) -> float:
+        """In dBm. The 802.11 tables' lowest step leaves this room above −91 dBm."""
+        return self.steps[0][0] - 9 if self.noise_dbm is None else self.noise_dbm
 
     @property
     def fading_shape(self) -> float | None:

@@ -163,6 +163,8 @@ class Event(Table):
     action: Literal["leave", "join", "move", "link-down", "link-up", "set-rate", "add-flow"]
     node: NodeName | None = None
     position: tuple[Coordinate, Coordinate] | None = None
+    latitude: Annotated[Number, Field(ge=-90, le=90)] | None = None
+    longitude: Annotated[Number, Field(ge=-360, le=360)] | None = None
     link: tuple[NodeName, NodeName] | None = None
     source: NodeName | None = None
     destination: NodeName | None = None
@@ -174,6 +176,12 @@ class Event(Table):
     def _keys_of_action(self) -> Self:
         needed, optional = ACTIONS[self.action]
         given = {key for key, value in self if value is not None} - {"slot", "action"}
+        if degrees := given & {"latitude", "longitude"}:
+            if len(degrees) == 1 or self.position:
+                raise ValueError(
+                    "takes a position, or a latitude and a longitude. Give one of those"
+                )
+            given = given - degrees | {"position"}
         if needed - given:
             raise ValueError(f"{self.action} needs {' and '.join(sorted(needed - given))}. Add it")
         if extra := given - needed - optional:
@@ -183,6 +191,13 @@ class Event(Table):
         if self.before_learning and self.slot:
             raise ValueError("before_learning is for slot 0 only. Remove it")
         return self
+
+    @property
+    def degrees(self) -> tuple[float, float] | None:
+        """The longitude and the latitude."""
+        if self.longitude is None or self.latitude is None:
+            return None
+        return self.longitude, self.latitude
 
     @property
     def names(self) -> list[int | str]:
@@ -283,6 +298,14 @@ PRESETS: dict[str, dict[str, Any]] = {
         "traffic": {"flow_count": [30, 49], "streaming_load": 0.5, "bursty_share": 0},
         "mobility": {"nodes": 60},
         "routing": {"update_every": 600, "ageing": 1.002, "commodity_choice": "backlogged"},
+    },
+    "wifi": {
+        "units": {"slot_seconds": 0.01, "packet_bytes": 1500},
+        "topology": {"density": 0.001},
+        "radio": {"model": "log-distance"},
+        "channel": {"sigma": 0},
+        "traffic": {"streaming_load": "0.25 Mbit/s", "bursty_load": "1 Mbit/s"},
+        "queues": {"limit": 500},
     },
     "small": {"slots": 200, "topology": {"nodes": 12}, "routing": {"virtual_steps": 200}},
 }

@@ -4,19 +4,21 @@ import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from coordinator.arrays import Floats
 from coordinator.errors import counted, quoted, some
-from coordinator.geometry import near_pairs
+from coordinator.geometry import good_reach, near_pairs
 from coordinator.scenario.layout import Layout
 from coordinator.scenario.mobility_trace import Trace
+from coordinator.scenario.projection import Projection
 from coordinator.scenario.schema import Scenario
 from coordinator.scenario.spelling import look_alikes
 from coordinator.world.network_state import NetworkState
+from coordinator.world.radio.checks import empty_or_complete, idle_keys
+from coordinator.world.radio.medium import Medium
 from coordinator.world.traffic import Flow
 
-_GOOD_DEGREE = 6  # about that of the paper's networks
+_NEARBY = 20_000  # metres from a network's corner
 _FOR_FILES = {
     "topology.rate_column": ["topology"],
     "topology.rate_scale": ["topology"],
@@ -30,12 +32,15 @@ _FOR_FILES = {
 }
 
 
-def advise(scenario: Scenario, layout: Layout, start: NetworkState) -> Iterator[str]:
+def advise(
+    scenario: Scenario, layout: Layout, start: NetworkState, medium: Medium | None
+) -> Iterator[str]:
     """Where a trace's nodes come and go, `start` is the network when it has the most."""
     mobility, traffic = scenario.mobility, scenario.traffic
     if mobility.nodes and (mobility.every or min(mobility.at, default=math.inf)) >= scenario.slots:
         yield "no node will move: every move slot is past the end. Set mobility.at."
     yield from _idle_keys(scenario)
+    yield from idle_keys(scenario.radio)
     if alike := look_alikes(layout.labels.values()):
         more = f", and so are {len(alike) - 1} more such" * (len(alike) > 1)
         yield (
@@ -47,13 +52,17 @@ def advise(scenario: Scenario, layout: Layout, start: NetworkState) -> Iterator[
 
         if look_like_degrees(np.array(scenario.topology.positions)):
             yield (
-                "topology.positions look like degrees, but are taken as distances. Put degrees in a CSV "
-                "file with the header latitude,longitude, or set topology.coordinates=plane."
+                "topology.positions look like degrees, but are taken as distances. If they are degrees, "
+                "set topology.coordinates to lat-lon or lon-lat, and otherwise to plane."
             )
+    if layout.projection:
+        yield from _degrees_in_events(scenario, layout.projection)
     if layout.trace:
         yield from _trace(scenario, layout.trace)
         yield from _strangers(scenario, layout.trace, start.flows)
-    if layout.links is None and not scenario.drawn and start.positions is not None:
+    if medium:
+        yield from empty_or_complete(scenario, medium, start)
+    elif layout.links is None and not scenario.drawn and start.positions is not None:
         yield from _range(scenario, start.positions, len(start.links))
     if not len(start.links) and traffic.flows is None and traffic.file is None:
         yield "the network starts with no links, so no flow was drawn."
@@ -68,8 +77,20 @@ def _idle_keys(scenario: Scenario) -> Iterator[str]:
         table, name = key.split(".")
         values = getattr(scenario, table)
         unset = getattr(values, name) in (type(values).model_fields[name].default, "plane")
+        unset |= name == "coordinates" and bool(scenario.topology.positions)
         if not unset and not any(f"{file}.file" in scenario.file_names for file in files):
             yield f"{key} is ignored: it is for {' or '.join(f'{file}.file' for file in files)}."
+
+
+def _degrees_in_events(scenario: Scenario, projection: Projection) -> Iterator[str]:
+    for number, event in enumerate(scenario.events):
+        places = np.array([event.position, event.position[::-1]] if event.position else [])
+        if len(places) and (abs(projection.metres(places)).max(axis=1) < _NEARBY).any():
+            yield (
+                f"events[{number}].position looks like degrees, but is taken as metres from the "
+                "network's south-west corner. For degrees, give latitude and longitude in its place."
+            )
+            return
 
 
 def _trace(scenario: Scenario, trace: Trace) -> Iterator[str]:
@@ -93,7 +114,7 @@ def _trace(scenario: Scenario, trace: Trace) -> Iterator[str]:
 
 
 def _strangers(scenario: Scenario, trace: Trace, flows: Sequence[Flow]) -> Iterator[str]:
-    if not trace.has_churn or any(event.position for event in scenario.events):
+    if not trace.has_churn or any(event.position or event.degrees for event in scenario.events):
         return  # a node that an event places is there for good
 
     def time(slot: int) -> float:
@@ -120,10 +141,7 @@ def _range(scenario: Scenario, positions: Floats, links: int) -> Iterator[str]:
     complete = from_file and count > 2 and links == count * (count - 1) // 2
     if count < 2 or (links and not complete):
         return
-    degree = min(_GOOD_DEGREE, count // 2)
-    reaches = KDTree(positions).query(positions, [2, degree + 1])[0]
-    better = float(max(np.quantile(reaches[:, 0], 0.9, method="higher"), np.median(reaches[:, 1])))
-    if better:
+    if better := good_reach(positions):
         unit = 10.0 ** (math.floor(math.log10(better)) - 1)
         better = math.ceil(better / unit) * unit
         yield (

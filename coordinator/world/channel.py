@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coordinator.arrays import Flags, Floats, Ints
-from coordinator.scenario.schema import Channel
-from coordinator.world.draws import Keys, Purpose, fold, normal_quantiles, uniform
+from coordinator.scenario.schema import Channel, Scenario
+from coordinator.world.draws import Keys, Purpose, fold, normal_quantiles, short_draws, uniform
 
 Rates = NDArray[np.int32]  # by slot, then by link
 
 TOLERANCE = 0.02  # by which a link's long-run rate may miss its mean
+RADIO_TOLERANCE = 0.005  # less, since a radio's users hold a run of some length to its table
 _CHUNK = 1 << 20  # numbers worked on at a time
 
 
@@ -23,14 +24,9 @@ def draw_rates(
     channel: Channel, key: Keys, links: Ints, means: Floats, slots: range, slow: Flags
 ) -> Rates:
     """Equation M1: each link's rate in each slot. The `slow` links have their rounding drawn."""
-    # A hash has 64 bits and a draw needs 16, so one serves a link for four slots.
-    blocks = np.arange(slots.start // 4, (slots.stop + 3) // 4)
     keys = fold(key, links[:, 0], links[:, 1])
-    hashes = fold(keys, blocks[:, None])
-    quarters = hashes.astype("<u8", copy=False).view("<u2").reshape(len(blocks), len(links), 4)
-    draws = quarters.transpose(0, 2, 1).reshape(4 * len(blocks), len(links))
     noise = _noise(channel.sigma, channel.max_deviation)
-    rates = noise.take(draws[slots.start % 4 :][: len(slots)])
+    rates = noise.take(short_draws(keys, slots))
     if slow.any():
         times = np.arange(slots.start, slots.stop)[:, None]
         rates[:, slow] *= means[slow] / np.maximum(means[slow], noise[-1])
@@ -40,21 +36,27 @@ def draw_rates(
     return whole
 
 
-def slow_links(channel: Channel, means: Floats) -> Flags:
+def drawn_rounding(scenario: Scenario, means: Floats) -> Flags:
+    """The links whose rounding is drawn in this scenario."""
+    tolerance = RADIO_TOLERANCE if scenario.radio.on else TOLERANCE
+    return slow_links(scenario.channel, means, tolerance) & ("slow-links" in scenario.corrections)
+
+
+def slow_links(channel: Channel, means: Floats, tolerance: float = TOLERANCE) -> Flags:
     """Those whose mean would not survive the floor at 0 and plain rounding."""
-    return _slow_links(channel.sigma, channel.max_deviation, means.tobytes())
+    return _slow_links(channel.sigma, channel.max_deviation, tolerance, means.tobytes())
 
 
 @lru_cache(maxsize=4)  # each window of a network state asks again
-def _slow_links(sigma: float, max_deviation: float, packed: bytes) -> Flags:
+def _slow_links(sigma: float, max_deviation: float, tolerance: float, packed: bytes) -> Flags:
     means, noise = np.frombuffer(packed), _noise(sigma, max_deviation)
     # The floor adds this much, and rounding adds or takes half a packet at most.
     below = np.searchsorted(noise, -means)
     floor = -(_running_sums(sigma, max_deviation)[below] + below * means) / len(noise)
-    slow: Flags = floor > TOLERANCE * means
-    unsure = np.abs(floor - TOLERANCE * means) <= 0.5
+    slow: Flags = floor > tolerance * means
+    unsure = np.abs(floor - tolerance * means) <= 0.5
     values, places = np.unique(means[unsure], return_inverse=True)
-    slow[unsure] = (np.abs(_rounded_means(noise, values) - values) > TOLERANCE * values)[places]
+    slow[unsure] = (np.abs(_rounded_means(noise, values) - values) > tolerance * values)[places]
     return slow
 
 

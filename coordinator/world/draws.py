@@ -13,6 +13,7 @@ from scipy.special import ndtri
 from coordinator.arrays import Floats, Ints
 
 Keys = NDArray[np.uint64]
+SHORT_DRAWS = 1 << 16  # the equally likely values of one
 
 
 class Purpose(IntEnum):
@@ -34,6 +35,9 @@ class Purpose(IntEnum):
     MOBILE = 14
     STEP = 15
     NEWCOMER = 16
+    SHADOW = 17
+    FADE = 18
+    VIRTUAL_FADE = 19
 
 
 def fold(keys: ArrayLike, *values: ArrayLike) -> Keys:
@@ -57,6 +61,15 @@ def uniform(keys: Keys, low: float = 0.0, high: float = 1.0) -> Floats:
 def integers(keys: Keys, low: int, high: int) -> Ints:
     """From `low` to `high`, both included."""
     return low + (keys % np.uint64(high - low + 1)).astype(np.int64)
+
+
+def short_draws(keys: Keys, slots: range) -> NDArray[np.uint16]:
+    """By slot and key. A hash has 64 bits and a draw needs 16, so one serves for four slots."""
+    blocks = np.arange(slots.start // 4, (slots.stop + 3) // 4)
+    hashes = fold(keys, blocks[:, None])
+    quarters = hashes.astype("<u8", copy=False).view("<u2").reshape(len(blocks), len(keys), 4)
+    draws = quarters.transpose(0, 2, 1).reshape(4 * len(blocks), len(keys))
+    return draws[slots.start % 4 :][: len(slots)]
 
 
 @cache

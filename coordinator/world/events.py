@@ -1,9 +1,10 @@
 """What each event does to the world, and when it is impossible."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from coordinator.arrays import Floats, Ints
-from coordinator.geometry import within
 from coordinator.scenario import limits
 from coordinator.scenario.layout import Layout, Pair, pair_of
 from coordinator.scenario.schema import Event
@@ -17,6 +18,18 @@ class ImpossibleEvent(Exception):
     """An event that does not fit the network of its slot."""
 
 
+def in_metres(event: Event, layout: Layout) -> Event:
+    """With a position in place of a latitude and a longitude."""
+    if event.degrees is None:
+        return event
+    if layout.projection is None:
+        raise ImpossibleEvent(
+            "the network is not given in degrees, so a latitude means nothing. Give position = [x, y]."
+        )
+    position = tuple(layout.projection.metres(np.array([event.degrees]))[0].tolist())
+    return event.model_copy(update={"position": position, "latitude": None, "longitude": None})
+
+
 class PendingChanges:
     """The next network state, while its slot's events apply. An impossible one changes nothing."""
 
@@ -26,9 +39,10 @@ class PendingChanges:
         layout: Layout,
         player: TracePlayer | None,
         names: Names,
-        reach: float,
+        natural: Callable[[Ints, Floats | None, Pair], bool],
     ) -> None:
-        self._layout, self._player, self._names, self._reach = layout, player, names, reach
+        """`natural` tells whether a pair has a link with no event's help."""
+        self._layout, self._player, self._names, self._linked = layout, player, names, natural
         self._before = state.present
         self.nodes: Ints = state.nodes
         self.positions: Floats | None = state.positions
@@ -56,7 +70,7 @@ class PendingChanges:
 
     def apply(self, event: Event) -> None:
         try:
-            getattr(self, f"_{event.action.replace('-', '_')}")(event)
+            getattr(self, f"_{event.action.replace('-', '_')}")(in_metres(event, self._layout))
         except UnknownNode as error:
             raise ImpossibleEvent(str(error)) from None
 
@@ -183,8 +197,4 @@ class PendingChanges:
         return pair
 
     def _natural(self, pair: Pair) -> bool:
-        if self._layout.links is not None:
-            return pair in self._layout.links
-        assert self.positions is not None
-        a, b = self.positions[[self._row(pair[0]), self._row(pair[1])]]
-        return bool(within(a, b, self._reach))
+        return self._linked(self.nodes, self.positions, pair)

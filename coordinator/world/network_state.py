@@ -1,13 +1,13 @@
 """The world between two changes."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from coordinator.arrays import Floats, Ints
+from coordinator.arrays import Flags, Floats, Ints
 from coordinator.geometry import components
 from coordinator.scenario.layout import Pair
 from coordinator.world.traffic import Flow
@@ -18,6 +18,10 @@ START = -1  # the slot of the network state that the first learning phase runs o
 def codes_of(pairs: Ints) -> Ints:
     """One sortable number for each pair of ids."""
     return pairs[:, 0] << 32 | pairs[:, 1]
+
+
+def codes_of_all(pairs: Iterable[Pair]) -> Ints:
+    return codes_of(np.array(list(pairs), np.int64).reshape(-1, 2))
 
 
 def pairs_of(codes: Ints) -> Ints:
@@ -50,6 +54,7 @@ class NetworkState:
     means: Floats
     interference: Ints  # sorted pairs of nodes with links, within the interference range
     flows: tuple[Flow, ...]
+    signals: Floats | None = field(default=None, kw_only=True)  # of the links, in dBm, with a radio
     least_length: int = field(default=1, kw_only=True)
     equal_lengths: bool = field(default=False, kw_only=True)  # as if all had the greatest mean rate
     # What events have laid over the layout.
@@ -92,6 +97,11 @@ class NetworkState:
         return lengths
 
     @cached_property
+    def has_set_rate(self) -> Flags:
+        """The links whose mean rate an event gave."""
+        return np.isin(codes_of(self.links), codes_of_all(self.set_rates))
+
+    @cached_property
     def components(self) -> Ints:
         return components(len(self.nodes), self.index(self.links))
 
@@ -102,6 +112,16 @@ class NetworkState:
     @cached_property
     def destinations(self) -> frozenset[int]:
         return self.present.intersection(flow.destination for flow in self.flows)
+
+    @property
+    def arrays(self) -> list[Ints | Floats]:
+        """All that its rates and conflicts follow from."""
+        arrays: list[Ints | Floats] = [self.nodes, self.links, self.means, self.interference]
+        return (
+            arrays
+            if self.signals is None
+            else [*arrays, self.signals, np.flatnonzero(self.has_set_rate)]
+        )
 
     def same_network(self, other: "NetworkState") -> bool:
         return (

@@ -1,6 +1,7 @@
 """The random walk of the mobile nodes."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -10,6 +11,7 @@ from coordinator.geometry import components, near_pairs
 from coordinator.scenario.layout import Layout
 from coordinator.scenario.schema import Scenario
 from coordinator.world.draws import Keys, Purpose, fold, normal
+from coordinator.world.radio.medium import Medium
 
 CountComponents = Callable[[Floats, float], int]
 
@@ -18,13 +20,28 @@ def count_components(points: Floats, reach: float) -> int:
     return int(components(len(points), near_pairs(points, reach)).max(initial=-1)) + 1
 
 
+@dataclass(frozen=True)
+class CountHeard:
+    """For a radio whose links do not follow from distance alone. It can key a cache."""
+
+    medium: Medium
+    nodes: bytes
+
+    def __call__(self, points: Floats, reach: float) -> int:
+        labels = self.medium.components(np.frombuffer(self.nodes, np.int64), points)
+        return int(labels.max(initial=-1)) + 1
+
+
 class Walk:
     def __init__(
-        self, scenario: Scenario, layout: Layout, root: Keys, count: CountComponents
+        self, scenario: Scenario, layout: Layout, root: Keys, count: CountComponents, reach: float
     ) -> None:
         assert layout.positions is not None
         self._scenario, self._root, self._count = scenario, root, count
         mobility = scenario.mobility
+        self._reach, self.sigma = reach, mobility.sigma
+        if scenario.radio.on and "sigma" not in mobility.model_fields_set:
+            self.sigma = float(f"{mobility.sigma * reach:.3g}")  # the default is in ranges
         order = np.argsort(fold(root, Purpose.MOBILE, layout.nodes), kind="stable")
         self.mobile: Ints = np.sort(layout.nodes[order[: mobility.nodes]])
         self.slots: Sequence[int] = (
@@ -50,9 +67,9 @@ class Walk:
             rows.tobytes(),
             fold(self._root, Purpose.STEP, slot, nodes[rows]).tobytes(),
             mobility.steps,
-            mobility.sigma,
+            self.sigma,
             self._box,
-            self._scenario.topology.range,
+            self._reach,
             count or self._count,
         )
 

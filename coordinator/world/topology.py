@@ -1,17 +1,22 @@
 """Builds the layout that a scenario asks for: drawn, positioned, listed or read from a file."""
 
 import math
-from collections.abc import Iterable, Sequence
-from functools import lru_cache
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 
-from coordinator.arrays import Floats
+from coordinator.arrays import Floats, Ints
+from coordinator.errors import counted, some
 from coordinator.geometry import components, near_pairs
 from coordinator.scenario import limits
 from coordinator.scenario.layout import Layout, Pair, pair_of
+from coordinator.scenario.measures import metres_text
 from coordinator.scenario.schema import Scenario
+from coordinator.world.radio.checks import no_positions, paper_density
+from coordinator.world.radio.medium import Medium
 
 _REDRAWS = 2000
 _REDRAWN_NODES = 1_500_000  # nodes × redraws, which keeps giving up under a few seconds
@@ -26,7 +31,7 @@ def _number_nodes(names: Sequence[int | str]) -> tuple[dict[int | str, int], dic
     return {name: texts[str(name)] for name in distinct}, {n: text for text, n in texts.items()}
 
 
-def build_layout(scenario: Scenario) -> Layout:
+def build_layout(scenario: Scenario, medium: Medium | None = None) -> Layout:
     topology, origin = scenario.topology, scenario.origin
     if scenario.mobility.file is not None or topology.file is not None:
         from coordinator.formats.layouts import read_layout  # most runs need no reader
@@ -36,6 +41,10 @@ def build_layout(scenario: Scenario) -> Layout:
         layout = _listed(scenario, topology.links)
     elif topology.positions is not None:
         layout = Layout(np.arange(len(topology.positions)), np.array(topology.positions))
+        if topology.coordinates in ("lat-lon", "lon-lat"):
+            from coordinator.formats.layouts import layout_from_degrees
+
+            layout = layout_from_degrees(scenario, layout)
     elif topology.nodes == "auto":
         raise origin.error(
             ("topology", "nodes"),
@@ -43,15 +52,7 @@ def build_layout(scenario: Scenario) -> Layout:
             "Compose. Give a number here, with --set topology.nodes=100.",
         )
     else:
-        side = math.sqrt(topology.nodes / topology.density)
-        positions = _draw(topology.nodes, side, topology.range, topology.seed)
-        if positions is None:
-            raise origin.error(
-                ("topology", "density"),
-                f"{topology.density:g} is too low to connect {topology.nodes} nodes with a range "
-                f"of {topology.range:g}. Raise it towards {8 / math.pi / topology.range**2:.3g}.",
-            )
-        return Layout(np.arange(topology.nodes), positions, square=side)
+        return _drawn(scenario, medium)
     # The first release stored its own count, which a corrected reading may change.
     stored = origin.predates_corrections and not origin.is_overridden(("topology", "nodes"))
     if (
@@ -63,15 +64,72 @@ def build_layout(scenario: Scenario) -> Layout:
             ("topology", "nodes"),
             f"is {topology.nodes}, but the topology lists {len(layout.nodes)} nodes. Leave it out.",
         )
-    return layout
+    return _for_radio(scenario, layout) if medium else layout
+
+
+def density_of(scenario: Scenario, medium: Medium | None) -> float:
+    """Unset, it gives a radio's nodes as many neighbours as the paper's have."""
+    topology = scenario.topology
+    if medium is None or not scenario.drawn or "density" in topology.model_fields_set:
+        return topology.density
+    if not medium.reach():
+        raise scenario.origin.error(
+            ("radio", "power_dbm"), "is too low for a link at any distance. Raise it."
+        )
+    return paper_density(medium.reach())
+
+
+def _drawn(scenario: Scenario, medium: Medium | None) -> Layout:
+    topology, density = scenario.topology, density_of(scenario, medium)
+    nodes, reach = np.arange(topology.nodes), medium.reach() if medium else topology.range
+    side = math.sqrt(topology.nodes / density)
+    if medium and not medium.is_disk:
+        positions = _draw(len(nodes), side, partial(medium.components, nodes), topology.seed)
+    else:
+        positions = _draw_within(len(nodes), side, reach, topology.seed)
+    if positions is None:
+        far = f"radio that reaches {metres_text(reach)}" if medium else f"range of {reach:g}"
+        cure = f"Raise it towards {paper_density(reach):g}" if reach else "Raise radio.power_dbm"
+        raise scenario.origin.error(
+            ("topology", "density"),
+            f"{density:g} is too low to connect {len(nodes)} nodes with a {far}. {cure}.",
+        )
+    notes: tuple[str, ...] = ()
+    if density != topology.density:
+        notes = (
+            f"drew {density:g} nodes a square metre, to fit the radio's reach. Set topology.density "
+            "to keep the nodes in place while the radio changes",
+        )
+    return Layout(nodes, positions, square=side, notes=notes)
+
+
+def _for_radio(scenario: Scenario, layout: Layout) -> Layout:
+    """A radio links the nodes itself."""
+    if layout.positions is None:
+        known = np.zeros(0) if layout.known is None else layout.known[:, 0]
+        lacking = layout.nodes[np.isnan(known)].tolist() if np.isfinite(known).any() else []
+        names = some(layout.labels.get(node, node) for node in lacking)
+        source = scenario.topology.file or "topology.links"
+        raise no_positions(scenario, f"{source} has none" + f" for {names}" * bool(lacking))
+    if layout.links is None:
+        return layout
+    warning = (
+        f"{scenario.topology.file}: its {counted(len(layout.links), 'link')} and their rates are "
+        "set aside, since the radio links the nodes by their positions."
+    )
+    return replace(layout, links=None, warnings=(*layout.warnings, *[warning] * bool(layout.links)))
 
 
 @lru_cache(maxsize=16)
-def _draw(nodes: int, side: float, reach: float, seed: int) -> Floats | None:
+def _draw_within(nodes: int, side: float, reach: float, seed: int) -> Floats | None:
+    return _draw(nodes, side, lambda points: components(nodes, near_pairs(points, reach)), seed)
+
+
+def _draw(nodes: int, side: float, parts: Callable[[Floats], Ints], seed: int) -> Floats | None:
     random = np.random.RandomState(seed)  # NumPy has frozen this stream, and the authors use it
     positions = random.uniform(0, side, (nodes, 2))
     for _ in range(min(_REDRAWS, _REDRAWN_NODES // nodes)):
-        labels = components(nodes, near_pairs(positions, reach))
+        labels = parts(positions)
         outside = labels != np.bincount(labels).argmax()
         if not outside.any():
             positions.flags.writeable = False

@@ -2,26 +2,29 @@
 
 import math
 from bisect import bisect_left, bisect_right, insort
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from coordinator.arrays import Floats
+from coordinator.arrays import Flags, Floats
 from coordinator.errors import InputError
 from coordinator.geometry import TooDense, components
 from coordinator.scenario.schema import Event, Scenario
 from coordinator.world.advice import advise
-from coordinator.world.channel import Rates, draw_rates, slow_links
+from coordinator.world.channel import Rates, draw_rates, drawn_rounding
 from coordinator.world.checks import check_keys, check_layout, check_load
 from coordinator.world.connectivity import Connectivity, too_dense
-from coordinator.world.draws import Purpose, fold
+from coordinator.world.draws import Keys, Purpose, fold
 from coordinator.world.events import ImpossibleEvent, PendingChanges
 from coordinator.world.failures import FailureModel
 from coordinator.world.listed_flows import listed_flows
 from coordinator.world.names import Names
 from coordinator.world.network_state import START, NetworkState
-from coordinator.world.random_walk import CountComponents, Walk, count_components
+from coordinator.world.radio.checks import check_radio
+from coordinator.world.radio.medium import Medium
+from coordinator.world.radio.own_loss import OwnMedium
+from coordinator.world.random_walk import CountComponents, CountHeard, Walk, count_components
 from coordinator.world.topology import build_layout
 from coordinator.world.trace_player import TracePlayer
 from coordinator.world.traffic import Arrivals, Flow, draw_flows, virtual_twins
@@ -32,6 +35,13 @@ NameStep = Callable[[str], None]  # hears what is being done, for a user who is 
 
 def unheard(step: str) -> None:
     pass
+
+
+def _medium_of(scenario: Scenario, root: Keys) -> Medium | None:
+    if not scenario.radio.on:
+        return None
+    check_radio(scenario)
+    return (OwnMedium if scenario.radio.own else Medium)(scenario, root)
 
 
 class World:
@@ -65,10 +75,14 @@ class World:
         self.waits_for_updates = self.traits.needs_distances and "repair" not in self.parts
         self.root = fold(0, scenario.seed, scenario.topology.seed)
         self.draw_key = int(fold(self.root, Purpose.NEXT_HOP)[0])
+        self.medium = medium = _medium_of(scenario, self.root)
         try:
-            self.layout = layout = build_layout(scenario)
+            self.layout = layout = build_layout(scenario, medium)
         except TooDense:
-            raise too_dense(scenario, "range") from None
+            raise too_dense(scenario, "range", medium) from None
+        if isinstance(medium, OwnMedium) and layout.positions is not None and not scenario.drawn:
+            medium.start = tuple(np.nan_to_num(layout.positions[:1]).sum(axis=0).tolist())
+        self.reach = medium.reach() if medium else scenario.topology.range
         check_layout(scenario, layout)
         joiners = [e.node for e in scenario.events if e.action == "join" and e.node is not None]
         self.names = Names(
@@ -79,8 +93,10 @@ class World:
             scenario.reads_as_first_release,
         )
         self.notes, self.assumptions = list(layout.notes), list(layout.warnings)
-        self._connectivity = Connectivity(scenario, layout, self.root)
-        self.walk = Walk(scenario, layout, self.root, count) if scenario.mobility.nodes else None
+        self._connectivity = Connectivity(scenario, layout, self.root, medium)
+        self.walk = None
+        if scenario.mobility.nodes:
+            self.walk = Walk(scenario, layout, self.root, count, self.reach)
         self._player = TracePlayer(scenario, layout.trace) if layout.trace else None
         self._events: dict[int, list[Event]] = {}
         self._event_slots: list[int] = []
@@ -93,10 +109,11 @@ class World:
         self.initial = self.fullest
         if self._player and self._player.fullest:
             self.initial = replace(self._natural_state(0), flows=self.fullest.flows)
-        self.top_rate = math.ceil(fullest.means.max(initial=1))  # what the radios can do
+        possible = medium.table.rates if medium else fullest.means
+        self.top_rate = math.ceil(possible.max(initial=1))  # what the radios can do
         self.failures = FailureModel(scenario.failures, self.root, fullest, scenario.slots)
         self.assumptions += self.names.doubts(name for e in scenario.events for name in e.names)
-        self.warnings = [*self.assumptions, *advise(scenario, layout, self.fullest)]
+        self.warnings = [*self.assumptions, *advise(scenario, layout, self.fullest, medium)]
         self.flows = self._dry_run(self.initial, START, None)
         check_load(scenario, self.flows)
 
@@ -136,7 +153,7 @@ class World:
         return next((later for later in moving if self._drifted(state, later)), stop)
 
     def positions(self, state: NetworkState, slot: int) -> Floats | None:
-        """A trace moves nodes within a network state too, for as long as no link or conflict changes."""
+        """A trace moves nodes within a network state too, for as long as no link, rate or conflict changes."""
         if self._player is None or state.positions is None:
             return state.positions
         return self._player.moved(state.nodes, state.positions, state.placed, slot)
@@ -193,10 +210,34 @@ class World:
 
     def rates(self, state: NetworkState, slots: range, learning_at: int | None = None) -> Rates:
         """Of some slots, or of some steps of the learning phase at a slot."""
+        if not (self.medium and self.medium.table.shape):
+            return self._noisy_rates(state, slice(None), slots, learning_at)
+        signals = self.signals(state, slots if learning_at is None else [learning_at])
+        rates = self.medium.table.draw(self.fading_key(learning_at), state.links, signals, slots)
+        if state.set_rates:  # which have no signal to look up
+            given = state.has_set_rate
+            rates[:, given] = self._noisy_rates(state, given, slots, learning_at)
+        return rates
+
+    def signals(self, state: NetworkState, slots: Sequence[int]) -> Floats:
+        """Of the links before fading, in dBm: a row for each slot if nodes move, and else one."""
+        assert self.medium and state.signals is not None
+        if self._player is None or state.slot >= self._player.end or not slots:
+            return state.signals[None]
+        moved = (self.positions(state, slot) for slot in slots)
+        return np.array([self._connectivity.signals(state.nodes, at, state.links) for at in moved])
+
+    def fading_key(self, learning_at: int | None = None) -> Keys:
+        purpose = (Purpose.FADE,) if learning_at is None else (Purpose.VIRTUAL_FADE, learning_at)
+        return fold(self.root, *purpose)
+
+    def _noisy_rates(
+        self, state: NetworkState, chosen: Flags | slice, slots: range, learning_at: int | None
+    ) -> Rates:
         purpose = (Purpose.RATE,) if learning_at is None else (Purpose.VIRTUAL_RATE, learning_at)
-        key, channel = fold(self.root, *purpose), self.scenario.channel
-        slow = slow_links(channel, state.means) & ("slow-links" in self.scenario.corrections)
-        return draw_rates(channel, key, state.links, state.means, slots, slow)
+        key, links, means = fold(self.root, *purpose), state.links[chosen], state.means[chosen]
+        slow = drawn_rounding(self.scenario, means)
+        return draw_rates(self.scenario.channel, key, links, means, slots, slow)
 
     def arrivals(self, state: NetworkState) -> Arrivals:
         key = fold(self.root, Purpose.ARRIVAL)
@@ -217,10 +258,12 @@ class World:
             positions = self._player.places(nodes, slot)
         links = self._connectivity.links(nodes, positions)
         interference = self._connectivity.interference(nodes, positions, links)
-        means = self._connectivity.means(links, {})
+        signals = self._connectivity.signals(nodes, positions, links)
+        means = self._connectivity.means(links, signals, {})
         least = int("least-length" in self.scenario.corrections)
         return NetworkState(
             *(START, nodes, positions, links, means, interference, ()),
+            signals=signals,
             least_length=least,
             equal_lengths=self.traits.equal_lengths,
         )
@@ -232,7 +275,7 @@ class World:
 
     def _pending_changes(self, state: NetworkState, slot: int) -> PendingChanges:
         pending = PendingChanges(
-            state, self.layout, self._player, self.names, self.scenario.topology.range
+            state, self.layout, self._player, self.names, self._connectivity.natural
         )
         pending.follow_trace(slot)
         return pending
@@ -244,25 +287,35 @@ class World:
             return True
         positions = self.positions(state, slot)
         links = self._connectivity.links(state.nodes, positions, state.up, state.down)
-        return not np.array_equal(links, state.links) or not np.array_equal(
-            self._connectivity.interference(state.nodes, positions, links), state.interference
-        )
+        if not np.array_equal(links, state.links):
+            return True
+        if (signals := self._connectivity.signals(state.nodes, positions, links)) is not None:
+            means = self._connectivity.means(links, signals, state.set_rates)
+            if not np.array_equal(means, state.means):
+                return True
+        interference = self._connectivity.interference(state.nodes, positions, links)
+        return not np.array_equal(interference, state.interference)
 
     def _counter(self, pending: PendingChanges) -> CountComponents | None:
         def count(positions: Floats, reach: float) -> int:
             links = self._connectivity.links(pending.nodes, positions, pending.up, pending.down)
             return len(set(components(len(positions), np.searchsorted(pending.nodes, links))))
 
-        return count if pending.up or pending.down else None
+        if pending.up or pending.down:
+            return count
+        if self.medium and not self.medium.is_disk:
+            return CountHeard(self.medium, pending.nodes.tobytes())
+        return None
 
     def _finish(self, pending: PendingChanges, before: NetworkState, slot: int) -> NetworkState:
         links = self._connectivity.links(pending.nodes, pending.positions, pending.up, pending.down)
+        signals = self._connectivity.signals(pending.nodes, pending.positions, links)
         state = NetworkState(
             slot,
             pending.nodes,
             pending.positions,
             links,
-            self._connectivity.means(links, pending.set_rates),
+            self._connectivity.means(links, signals, pending.set_rates),
             self._connectivity.interference(pending.nodes, pending.positions, links),
             pending.flows,
             frozenset(pending.down),
@@ -273,6 +326,7 @@ class World:
             frozenset(pending.joined),
             frozenset(pending.left),
             before.last_update,
+            signals=signals,
             least_length=before.least_length,
             equal_lengths=before.equal_lengths,
         )

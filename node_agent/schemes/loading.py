@@ -20,7 +20,7 @@ _importing = threading.RLock()  # a sweep's worker may have many threads
 
 @dataclass(frozen=True)
 class SchemeCode:
-    """A scheme in a form that can travel to another process."""
+    """A scheme, or a user's loss function, in a form that can travel to another process."""
 
     name: str  # a built-in one's, or module:Class
     sources: dict[str, str] = field(default_factory=dict)
@@ -67,18 +67,21 @@ def load_scheme(name: str, sources: Mapping[str, str]) -> type[Traits]:
     if name in BUILT_IN:
         return BUILT_IN[name]
     module_name, _, class_name = name.partition(":")
-    try:
-        with _importing:
-            module = _import(module_name, _Sources(sources))
-    except (Exception, SystemExit) as error:
-        raise SchemeError(f"importing {module_name} failed:\n{user_traceback(error)}") from None
-    scheme = getattr(module, class_name, None)
+    scheme = getattr(load_module(module_name, sources), class_name, None)
     if not (isinstance(scheme, type) and issubclass(scheme, Scheme | Rules)):
         raise SchemeError(
             f"{module_name} has no subclass of antbp.Scheme, antbp.BackpressureRules or "
             f"antbp.ForwardingRules called {class_name}"
         )
     return scheme
+
+
+def load_module(name: str, sources: Mapping[str, str]) -> ModuleType:
+    try:
+        with _importing:
+            return _import(name, _Sources(sources))
+    except (Exception, SystemExit) as error:
+        raise SchemeError(f"importing {name} failed:\n{user_traceback(error)}") from None
 
 
 def _import(name: str, finder: _Sources) -> ModuleType:

@@ -11,13 +11,13 @@ import numpy as np
 from coordinator.arrays import Floats
 from coordinator.formats.first_release.tables import LINK_NUMBERS, NODE_NUMBERS, network_table
 from coordinator.formats.networks import gml, graphml
-from coordinator.formats.parsed.coordinates import EARTH
 from coordinator.formats.parsed.network_layout import are_ids, number_nodes
 from coordinator.formats.parsed.settings import Settings
 from coordinator.formats.syntax.document import Document
 from coordinator.formats.syntax.json_text import Fields, plain_keys
 from coordinator.scenario import limits
 from coordinator.scenario.layout import Layout, Pair, pair_of
+from coordinator.scenario.projection import EARTH
 from coordinator.scenario.spelling import plain_name
 
 _AXES = [("x", "y"), ("longitude", "latitude"), ("lon", "lat"), ("lng", "lat"), ("long", "lat")]

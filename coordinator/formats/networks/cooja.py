@@ -38,7 +38,8 @@ def read(file: Content, settings: Settings) -> ParsedNetwork:
         written = medium.findtext("transmitting_range", _RANGE)
         reach = bounded(file, line, "transmitting_range", written, 0, limits.COORDINATE)
         link_by_range(parsed, line, name, [*parsed.points], reach, {})
-        _warn_of_unused(file, settings, medium)
+        if not settings.radio:
+            _warn_of_unused(file, settings, medium)
     else:
         link_by_range(parsed, line, name, [*parsed.points], None, {})
     if any("mobility" in (plugin.text or "").lower() for plugin in root.findall("plugin")):

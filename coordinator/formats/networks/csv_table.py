@@ -60,7 +60,8 @@ def read_positions(file: Content, settings: Settings) -> ParsedNetwork:
     if columns := unused.unused():
         file.warn(
             f"ignored {some(unused.written[name] for name in columns)}: each row is a node, which "
-            "topology.range links, and only id, name and the coordinates are read."
+            f"{'the radio' if settings.radio else 'topology.range'} links, "
+            "and only id, name and the coordinates are read."
         )
     parsed.links = None
     return parsed

@@ -46,7 +46,7 @@ def read(file: Content, settings: Settings) -> ParsedNetwork:
         parsed.add_node(place, chosen[number] if chosen else number, attributes)
     if others:
         file.warn(
-            f"only points are nodes, and topology.range links them: ignored "
+            f"only points are nodes, and {'the radio' if settings.radio else 'topology.range'} links them: ignored "
             f"{counted(len(others), 'feature')} with {some(sorted({*others}))}."
         )
     parsed.links = None

@@ -12,8 +12,8 @@ from coordinator.formats.syntax.document import Document, Place
 from coordinator.formats.syntax.json_text import Fields
 from coordinator.formats.syntax.numbers import bounded, degrees
 from coordinator.scenario import limits
+from coordinator.scenario.projection import Projection
 
-EARTH = 6_371_000.0  # its radius in metres
 HEIGHTS = ("z", "altitude", "alt", "elevation")
 
 _REGION = 3  # points, from which a patch of several degrees is not likely to be chance
@@ -96,13 +96,8 @@ def project(document: Document, points: Floats, by_range: bool) -> Floats:
             raise document.error(
                 None, f"{axis[abs(axis).argmax()]:g} is no {name}. Check topology.coordinates."
             )
-    around = np.unique(east % 360)
-    west = around[np.diff(around, prepend=around[-1] - 360).argmax()]  # after the widest gap
-    middle = math.radians((north.min() + north.max()) / 2)
-    metres = points.copy()
-    metres[:, 0] = (points[:, 0] % 360 - west) % 360 * (math.pi / 180 * EARTH) * math.cos(middle)
-    metres[:, 1] = (points[:, 1] - north.min()) * (math.pi / 180 * EARTH)
-    metres[:, :2] = metres[:, :2].round(3)  # which hides the last bit of the platform's cosine
+    document.projection, metres = Projection.around(east, north), points.copy()
+    metres[:, :2] = document.projection.metres(points)
     document.note(
         "projected latitude and longitude onto a plane, so positions and ranges are in metres"
     )

@@ -13,7 +13,7 @@ from coordinator.formats.parsed.link_ends import resolve_ends
 from coordinator.formats.parsed.network import ParsedNetwork
 from coordinator.formats.parsed.rates import mean_rates
 from coordinator.scenario import limits
-from coordinator.scenario.layout import Layout
+from coordinator.scenario.layout import Layout, Pair, pair_of
 from coordinator.scenario.spelling import natural_order
 
 _METRES = {"", "m", "metre", "metres", "meter", "meters"}
@@ -47,8 +47,11 @@ def network_layout(parsed: ParsedNetwork, in_file_order: bool) -> Layout:
     }
     points = _positions(parsed, list(ids))
     lacking = [name for name, x in zip(ids, points[:, 0].tolist(), strict=True) if math.isnan(x)]
-    links = None
-    if parsed.links is not None:
+    links: dict[Pair, float | None] | None = None
+    if parsed.settings.radio:  # which sets them aside
+        listed = (pair_of(ids[ends[link.a]], ids[ends[link.b]]) for link in parsed.links or ())
+        links = dict.fromkeys(listed)
+    elif parsed.links is not None:
         shown = {node: (each or [str(node)])[:2][-1] for node, each in names.items()}
         links = mean_rates(parsed, {end: ids[name] for end, name in ends.items()}, shown)
     elif lacking:
@@ -81,7 +84,7 @@ def _positions(parsed: ParsedNetwork, names: Sequence[str]) -> Floats:
         raise document.error(
             None, "some nodes have x and y, and others a latitude and longitude. Use one kind."
         )
-    matter = parsed.links is None or settings.interference_range > 0
+    matter = parsed.links is None or settings.interference_range > 0 or settings.radio
     if kinds == {True}:
         table = project(document, table, matter)
     elif kinds:
@@ -105,7 +108,10 @@ def _positions(parsed: ParsedNetwork, names: Sequence[str]) -> Floats:
         and (len(axis) == 1 or axis in HEIGHTS or unit.startswith("rad"))
     ]
     if odd and matter:
-        document.warn(
-            f"the units of {some(odd)} are not converted: coordinates and topology.range must all have one unit."
+        rule = (
+            "a radio needs metres"
+            if settings.radio
+            else "coordinates and topology.range must all have one unit"
         )
+        document.warn(f"the units of {some(odd)} are not converted: {rule}.")
     return table

@@ -23,6 +23,9 @@ def link_by_range(
 ) -> None:
     """topology.range stands in where the `medium` has no `reach` of its own."""
     document, given = parsed.document, parsed.settings.reach
+    if parsed.settings.radio:
+        document.warn(f"{medium} is set aside for the scenario's radio.", line)
+        return
     if reach is None and given == _UNSET:
         raise document.error(
             line, f"{medium} has no fixed range. Give one with --set topology.range=N."

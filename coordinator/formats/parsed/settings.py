@@ -17,6 +17,7 @@ class Settings(NamedTuple):
     reach: float
     interference_range: float
     dialect: str
+    radio: bool  # links the nodes, whatever the file says
     heights: bool = True  # of a trace
 
     @classmethod
@@ -35,4 +36,5 @@ class Settings(NamedTuple):
             topology.range,
             topology.interference_range,
             scenario.mobility.dialect,
+            scenario.radio.on,
         )

@@ -9,6 +9,7 @@ from functools import lru_cache
 
 from coordinator.errors import InputError, quoted
 from coordinator.scenario import limits
+from coordinator.scenario.projection import Projection
 from coordinator.scenario.text import decode_text, is_legacy, unpack
 
 Place = int | str  # a line's number, or words such as "links[3]"
@@ -34,6 +35,7 @@ class Document:
             self.text = "\n" * headers[0].count("\n") + self.text[headers.end() :]
         self.notes: list[str] = []
         self.warnings: list[str] = []
+        self.projection: Projection | None = None  # if its positions are in degrees
         if is_legacy(data):
             self.note("took its text for Windows-1252; if the labels look wrong, save it as UTF-8")
         if not self.text.strip():

@@ -64,7 +64,7 @@ def naive(world, goal, by_schedules):
             rows.append((row, 0))
         wanted = {"scale": flow.rate, ("sent", f): -1}
         rows.append((wanted, 0) if goal == "scale" else ({("sent", f): 1}, flow.rate))
-    curves = curves_of(world.scenario, state.means, plenty())
+    curves = curves_of(world.scenario, [state], plenty())
     for n, (a, b) in enumerate(links):
         load = {(f, *ends): 1 for f, _ in flows for ends in ((a, b), (b, a))}
         for rate in curves.rates[n]:
@@ -148,7 +148,7 @@ def test_a_curve_is_what_the_best_slots_carry(mean, sigma, most, corrected):
     scenario = load_scenario(line(2, mean, channel={"sigma": sigma, "max_deviation": most}))
     world, slots = World(scenario if corrected else scenario.uncorrected()), 400_000
     rates = np.sort(world.rates(world.initial, range(slots))[:, 0])[::-1]
-    curves = curves_of(world.scenario, world.initial.means, plenty())
+    curves = curves_of(world.scenario, [world.initial], plenty())
     assert (np.diff(curves.rates) <= 0).all() and curves.chances.sum() == pytest.approx(1)
     assert curves.peaks[0] >= rates[0]
     for share in (0.01, 0.05, 0.3, 0.5, 1):

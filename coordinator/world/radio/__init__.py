@@ -1,0 +1,1 @@
+"""Links, rates and conflicts from signal strength. docs/radio.md gives the formulas."""
