@@ -152,6 +152,13 @@ def _results_table(summary: dict[str, Any], folder: Path) -> Iterator[str]:
     for event in summary["live_events"]:
         if event["cause"] == "died":
             yield f"fault      node {event['node']} died, and left at slot {event['slot']}"
+    if found := summary.get("summed_interference"):
+        yield (
+            f"radio      summed interference would have broken the rate of {found['share']:.1%} "
+            f"of {found['transmissions']:,} transmissions"
+        )
+        if (suggestion := found["suggested_interference_dbm"]) is not None:
+            yield f"           to avoid most of that, --set radio.interference_dbm={suggestion}"
     yield f"digest     {summary['digest']}"
     yield f"folder     {folder}"
 

@@ -1,7 +1,7 @@
 """What pairwise conflicts miss: the interference that adds up at a receiver. See docs/radio.md."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import groupby
 from operator import itemgetter
 from typing import Any
@@ -99,13 +99,3 @@ def _signals(world: World, state: NetworkState, slot: int, ends: Ints) -> Floats
         faded = table.faded(world.fading_key(), links, signals, range(slot, slot + 1))[0] / 100
         signals = np.where(state.has_set_rate[places], signals, faded)
     return np.maximum(signals, table.weakest)
-
-
-def in_words(found: dict[str, Any]) -> Sequence[str]:
-    lines = [
-        f"summed interference would have broken the rate of {found['share']:.1%} of "
-        f"{found['transmissions']:,} transmissions"
-    ]
-    if (suggestion := found["suggested_interference_dbm"]) is not None:
-        lines.append(f"for about {TOLERATED:.0%}, --set radio.interference_dbm={suggestion}")
-    return lines
