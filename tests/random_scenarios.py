@@ -64,6 +64,8 @@ def random_scenario(seed, most_slots=50):
         "events": [],
         **_queues(seed),
     }
+    if not listed:
+        _add_radio(scenario, random.Random(f"radio {seed}").choice)
     for slot in sorted(
         pick([0, slots // 2, chance.randrange(slots)]) for _ in range(pick([0, 6, 14]))
     ):
@@ -79,6 +81,28 @@ def _queues(seed):
     pick = random.Random(f"queues {seed}").choice
     limit, ttl = {"limit": pick([1, 3, 8, 30])}, {"ttl": pick([1, 2, 4])}
     return pick([{}, {}, {}, {"queues": limit}, {"queues": ttl}, {"queues": limit | ttl}])
+
+
+def _add_radio(scenario, pick):
+    """To a third of them. Each model reaches about 1.2 m, so that the places above still fit."""
+    model = pick(
+        [None] * 6
+        + [
+            {"model": "friis", "power_dbm": -33.7},
+            {"model": "two-ray", "power_dbm": -26.8, "antenna_height": 0.05},
+            {"model": "log-distance", "power_dbm": -33, "shadowing_db": 6},
+        ]
+    )
+    if model:
+        del scenario["topology"]["interference_range"], scenario["channel"]["mean_rate"]
+        scenario["units"] = {"slot_seconds": pick([0.0004, 0.003, 0.01])}
+        scenario["radio"] = {
+            **model,
+            "fading": pick(["none", "rayleigh", 3]),
+            "rates": pick(["802.11a", "802.11n", [[-82, 2.5], [-78.5, 12]]]),
+            "efficiency": pick([1, 0.6]),
+            "interference_dbm": pick([0, -82, -86]),
+        }
 
 
 def _event(chance, slot, nodes, listed):

@@ -141,7 +141,7 @@ def _resumes(path: Path, header: Mapping[str, Any]) -> bool:
         )
     if not os.path.lexists(path / RESULTS):
         return False  # no run was saved, so there is nothing to mix up
-    now = header["settings"]
+    before, now = map(_less_unset_keys, (before, header["settings"]))
     changes = [
         f"  {key} was {_shown(before.get(key))}, and is now {_shown(now.get(key))}"
         for key in {**before, **now}
@@ -155,6 +155,18 @@ def _resumes(path: Path, header: Mapping[str, Any]) -> bool:
             "Repeat the first command to resume it, or choose a new folder."
         )
     return True
+
+
+def _less_unset_keys(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """In lists of tables, such as the events, to which a later release may add keys."""
+
+    def set_keys(row: object) -> object:
+        return {k: v for k, v in row.items() if v is not None} if isinstance(row, dict) else row
+
+    return {
+        key: list(map(set_keys, value)) if isinstance(value, list) else value
+        for key, value in settings.items()
+    }
 
 
 def _shown(value: object) -> str:
