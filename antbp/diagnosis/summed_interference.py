@@ -14,7 +14,7 @@ from coordinator.world.world import World
 
 Transmission = tuple[int, int, int, int]  # slot, sender, receiver, packets
 
-TOLERATED = 0.05  # the share of broken transmissions that a suggestion aims for
+TOLERATED = 0.01  # the share that a suggestion leaves broken; the new schedule then adds a little
 _PAIRS, _OWN_PAIRS = 20_000_000, 1_000_000  # of nodes, over the slots that are looked at
 _SLOTS, _RECEIVERS = 2000, 256  # at most, evenly spread, and the latter in each slot
 
