@@ -25,6 +25,7 @@ from coordinator.results.packets import Packets
 from coordinator.scenario.corrections import CORRECTIONS
 from coordinator.scenario.loading import Source, load_scenario
 from coordinator.scenario.schema import PRESETS, Scenario
+from coordinator.world.topology import density_of
 from coordinator.world.world import NameStep, World, unheard
 from node_agent.rules.params import defaults_of
 from node_agent.schemes import BUILT_IN
@@ -164,6 +165,12 @@ class Grid:
         except InputError as error:
             raise InputError(_blamed(str(error), labels)) from None
         self.warnings.update(chosen.warnings, new_corrections(world), warnings_before(world))
+        spread = density_of(scenario, world.medium) != scenario.topology.density
+        if spread and any(key.startswith("radio") for key in labels):
+            self.warnings.add(
+                "topology.density is not set, so the nodes spread out to fit each radio's reach. "
+                "Set it to compare the radios on one network."
+            )
         if self.uncorrected and corrections_may_matter(world):
             changes["corrections"] = []
             self.warnings.add(_BEGUN_EARLIER)

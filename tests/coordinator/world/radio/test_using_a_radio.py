@@ -34,7 +34,18 @@ def test_inspect_shows_each_link_and_the_reach():
     flags = "wifi", "--set=topology.positions=[[0,0],[30,40],[30,50]]"
     rows = [line.split() for line in cli("inspect", *flags).stdout.splitlines()]
     assert ["0", "-", "1", "50", "m", "-81.63", "dBm", "6", "Mbit/s"] in rows
-    assert ["radio", "log-distance:", "the", "slowest", "rate,", "6", "Mbit/s,", "reaches", "51.5", "m"] in rows
+    assert [
+        "radio",
+        "log-distance:",
+        "the",
+        "slowest",
+        "rate,",
+        "6",
+        "Mbit/s,",
+        "reaches",
+        "51.5",
+        "m",
+    ] in rows
     facts = inspected(*flags)
     assert facts["signals"] == [[0, 1, -81.63], [1, 2, -60.66]]
     assert facts["links"] == [[0, 1, 5], [1, 2, 45]]
