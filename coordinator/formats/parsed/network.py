@@ -130,12 +130,9 @@ class ParsedNetwork:
             key = next((k for k in fields if heading_name(column, headings[k]) == WITH_UNIT), key)
         if key not in fields:
             return None
-        # The key may be that of a quality too.
-        value, heading, unit = (
-            fields[key] if key in self._used else fields.pop(key),
-            headings[key],
-            "",
-        )
+        value, heading, unit = fields[key], headings[key], ""
+        if key != self.rate_key:
+            del fields[key]  # or it would count as unused
         if isinstance(value, Quantity | str):
             value, unit = split_unit(value) if isinstance(value, str) else value
         self.rate_heading = self.rate_heading or heading
