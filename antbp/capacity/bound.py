@@ -26,6 +26,7 @@ MOST_LINKS = 50_000
 MOST_SEARCHED = 2_000_000  # links × the nodes that paths are searched from
 SLOW_WALK = 1000  # links, beyond which a trial of the bound costs less than a walk
 WIDEST_GAP = 0.05  # between a bound and the best plan, beyond which the bound says too little
+WIDEST_CLIQUE_GAP = 0.25  # under interference, where cliques leave a bound loose in any case
 
 
 class TooLarge(InputError):
@@ -145,7 +146,8 @@ class _Solving:
     def solve(self, goal: Goal) -> float:
         programme = Programme(self.problem)
         solution = Solver(programme, goal, self._budget).solve()
-        if solution is None or solution.gap > WIDEST_GAP:
+        widest = WIDEST_CLIQUE_GAP if len(self.problem.interference) else WIDEST_GAP
+        if solution is None or solution.gap > widest:
             raise self._too_large()
         if not solution.complete:
             sets = "cliques and odd sets" if len(self.problem.interference) else "odd sets"

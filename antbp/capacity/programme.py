@@ -15,6 +15,7 @@ Goal = Literal["goodput", "scale"]
 
 _FIRST_CORNERS = (0.03, 0.1, 0.2, 0.35, 0.6)  # shares of the slots
 _LARGE = 500  # rows
+_CLIQUE_COST = 0.125  # the solver's work for an entry of a clique's long row, against any other
 _WEIGHT = 1e3  # of the objective, so that a slow link still has a price beside a fast one
 
 
@@ -103,6 +104,9 @@ class Programme:
         else:
             gains[-1] = 1
         most = np.concatenate([np.full(count, np.inf), widths, [np.inf]])
+        cliques = [row for row in binding if self.constraints.listed[row].kind == "clique"]
+        entries = matrix.nnz - (1 - _CLIQUE_COST) * sharing[np.array(cliques, np.int64)].nnz
+        budget.spend(8000 + 2 * matrix.shape[1] + entries * min(matrix.shape[0], 1500) / 70)
         values, duals = _maximise(gains, matrix, limits, most, budget)
 
         prices = Prices(np.zeros(len(problem.hops)), np.zeros(len(self.constraints.times)))
@@ -136,11 +140,9 @@ def _maximise(
     gains: Floats, matrix: csr_array, limits: Floats, most: Floats, budget: Budget
 ) -> tuple[Floats, Floats]:
     """The variables, each from 0 to its `most`, and the rows' prices."""
-    rows, columns = matrix.shape
-    budget.spend(8000 + 2 * columns + matrix.nnz * min(rows, 1500) / 70)
     unit, bounds = gains.max(), np.stack([np.zeros_like(most), most], axis=1)
     # The interior-point method is the quicker on a large programme, and the simplex method the surer.
-    for method in ("highs-ipm", "highs-ds")[rows < _LARGE :]:
+    for method in ("highs-ipm", "highs-ds")[len(limits) < _LARGE :]:
         options = {"time_limit": budget.seconds, "presolve": False}
         result = linprog(
             -gains / unit * _WEIGHT, matrix, limits, bounds=bounds, method=method, options=options

@@ -20,6 +20,8 @@ from coordinator.arrays import Floats, Ints
 TOLERANCE = 1e-6  # of the bound, over a plan that reaches it
 _THOROUGH_WITHIN = 1e-4  # of the bound. A slow search for broken sets is wasted on a worse plan
 _SPREADING_ROUNDS = 12
+_DETOURS = 8  # more searches in a round, under interference
+_DETOUR_TOLL = 1.2  # times a hop's length, after each of them that takes it
 _DEAR = 1.1  # times its demand's cheapest, at which an unused path only slows the solver
 
 
@@ -164,10 +166,24 @@ class Solver:
             lacking &= ~pays
             links = np.flatnonzero(proof.prices.hops[self._problem.hop_of] > 0)
             programme.corners[links, proof.corners[links]] = True
+        if len(self._problem.interference):
+            self._add_detours(proofs[-1].prices.hops + crowded, lengths, cheapest)
         programme.add_corners_around(plan.times * (lengths[self._problem.hop_of] > 0))
         paths = proofs[0].paths
         programme.add_paths(paths, np.flatnonzero(lacking & (paths @ lengths < cheapest)))
         return before != (len(programme.demands), programme.corners.sum())
+
+    def _add_detours(self, guide: Floats, lengths: Floats, cheapest: Floats) -> None:
+        """Under interference a flow spreads over many paths, and a plan costs far more than a search.
+
+        So each search keeps off the hops of those before it, and the paths that would pay are added.
+        """
+        for _ in range(_DETOURS):
+            paths = shortest_paths(self._problem, guide, self._budget)
+            if not len(pays := np.flatnonzero(paths @ lengths < cheapest)):
+                return
+            self._programme.add_paths(paths, pays)
+            guide = guide * np.where(paths[pays].sum(axis=0), _DETOUR_TOLL, 1)
 
 
 def _mix(old: Proof, new: Proof) -> Prices:
