@@ -8,7 +8,7 @@ from itertools import groupby
 from antbp.sweeps.bounds import BOUND, SHARE
 from antbp.sweeps.metrics import IN_UNITS
 from antbp.sweeps.tables import Row
-from antbp.sweeps.task import BAD_FLOWS, DROPS, LOST
+from antbp.sweeps.task import BAD_FLOWS, DROPS, LOST, STREAMING_GOODPUT
 from antbp.sweeps.vary import as_text
 
 
@@ -31,7 +31,7 @@ def _shown(summary: Sequence[Row]) -> list[str]:
     causes = [cause for cause in DROPS.values() if points[cause]]
     shown = ["goodput", "streaming.latency", "bursty.latency", BAD_FLOWS]
     shown += [LOST] * bool(causes) + causes * (len(causes) > 1)
-    shown += [BOUND, SHARE] * bool(points[BOUND])
+    shown += [STREAMING_GOODPUT, BOUND, SHARE] * bool(points[BOUND])
     in_units = points[IN_UNITS["goodput"]] == points["goodput"]
     return [IN_UNITS.get(metric, metric) for metric in shown] if in_units else shown
 

@@ -9,6 +9,7 @@ import tomli_w
 
 import antbp
 from antbp.capacity import bound as bounding
+from antbp.capacity import solver
 from antbp.capacity.bound import TooLarge, TooSlow, bound_at, bound_of_run
 from coordinator.scenario.loading import load_scenario
 from coordinator.world.world import World
@@ -214,3 +215,42 @@ def test_no_run_beats_it_by_more_than_chance(scheme, changes):
     summary = antbp.run("small", overrides=changes, engine="compiled", logs="none").summary
     bound = bound_of_run(world_of("small", changes)).goodput
     assert summary["goodput"] <= bound + 3 * (bound / 2000) ** 0.5
+
+
+BUSY_WIFI = {
+    "topology.nodes": 16,
+    "traffic.flow_count": 5,
+    "traffic.bursty_share": 0,
+    "traffic.streaming_load": "30 Mbit/s",
+    "routing.virtual_steps": 100,
+}
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("scheme", ["ant-bp", "sp-bp", "sp-bp-shared", "shortest-path"])
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"radio.fading": "rayleigh"},
+        {"radio.fading": 3, "radio.shadowing_db": 6, "topology.density": 0.01},
+        {"radio.fading": "rayleigh", "units.slot_seconds": 2e-4},
+        {"radio.fading": "rayleigh", "mobility.nodes": 6, "mobility.every": 400},
+    ],
+    ids=["steady", "fading", "dense", "short slots", "mobile"],
+)
+def test_no_run_with_a_radio_beats_it(scheme, changes):
+    changes = {**BUSY_WIFI, "slots": 2000, "routing.scheme": scheme, **changes}
+    summary = antbp.run("wifi", overrides=changes, engine="compiled", logs="none").summary
+    bound = bound_of_run(world_of("wifi", changes)).goodput
+    assert 0 < summary["goodput"] <= bound + 3 * (bound / 2000) ** 0.5
+
+
+def test_detours_and_cliques_find_the_best_plan_of_a_fading_radio(monkeypatch):
+    world = world_of("wifi", {**BUSY_WIFI, "radio.fading": "rayleigh"})
+    found = bound_at(world, seconds=120)
+    assert found.goodput < found.offered and found.left_out == ["the drops by queues.limit"]
+    assert found.bottlenecks[0].kind == "clique"
+    monkeypatch.setattr(solver, "_DETOURS", 0)
+    plain = bound_at(world, seconds=120)
+    assert (plain.goodput, plain.scale) == pytest.approx((found.goodput, found.scale), rel=1e-5)

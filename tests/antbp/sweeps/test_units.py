@@ -1,12 +1,13 @@
 """Sweeps of scenarios with units, radios and buffers."""
 
 import shlex
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
 
 import antbp
-from antbp.sweeps import plots
+from antbp.sweeps import grid, plots
 from antbp.sweeps.batches import pack
 from antbp.sweeps.bounds import unsolved
 from antbp.sweeps.grid import Grid
@@ -16,7 +17,9 @@ from antbp.sweeps.task import run_batch, run_one
 from antbp.sweeps.vary import parse_vary
 from antbp.sweeps.x_axis import x_axis
 from coordinator.scenario.loading import load_scenario, parse_settings
-from tests.support import line
+from coordinator.world.world import World
+from tests.clusters import dask_cluster
+from tests.support import cli, line
 
 RATE = "traffic.flows[0].rate"
 # One link, which delivers each packet in the next slot.
@@ -89,9 +92,9 @@ def test_rates_make_a_numeric_axis(values, unit, places, logarithmic):
 
 
 def test_a_unit_after_only_the_last_value_gets_a_warning():
-    grid = Grid(LINK, seeds=1, engine="memory")
-    grid.points(parse_vary([f"{RATE}=1,2 Mbit/s"]))
-    assert any("such as 1, is in packets a slot" in warning for warning in grid.warnings)
+    made = Grid(LINK, seeds=1, engine="memory")
+    made.points(parse_vary([f"{RATE}=1,2 Mbit/s"]))
+    assert any("such as 1, is in packets a slot" in warning for warning in made.warnings)
 
 
 def test_a_dictionary_with_units_replays():
@@ -122,3 +125,61 @@ def test_stored_runs_and_bounds_keep_their_names():
         ("0d34189633d57579", "f7c254bc2e9859be"),
         ("ff5f0e17c40f398c", "cd08c8dc8af43305"),
     ]
+
+
+WIFI = {"topology.nodes": 8, "slots": 15, "routing.virtual_steps": 15}
+LOSS = """import math
+def loss(a, b):
+    return 46.7 + 30 * math.log10(max(math.dist(a, b), 1))
+"""
+
+
+def test_a_radio_may_be_varied_by_words_numbers_and_tables():
+    vary = "radio.fading=none,rayleigh,4", 'radio.rates=802.11a,[[-85,1],[-70,"11 Mbit/s"]]'
+    points = points_of(load_scenario("wifi", WIFI).model_dump(exclude_unset=True), *vary)
+    assert len({point.key for point in points}) == len({point.bound_key for point in points}) == 6
+    assert x_axis(points, [*points[0].labels]).categories == ["none", "rayleigh", "4"]
+    words = shlex.split(points[-1].replay(points[-1].instances[0]))
+    settings = parse_settings(word for flag, word in pairwise(words) if flag == "--set")
+    again = antbp.run(words[2], overrides=settings, engine="memory")
+    assert again.summary["digest"] == run_one(points[-1].spec, points[-1].instances[0]).digest
+
+
+def test_points_are_compared_in_packets_unless_all_have_units(monkeypatch):
+    placed = line(2, topology={"links": None, "positions": [[0, 0], [1, 0]]})
+    tables = tables_of(placed, "radio.model=unit-disk,friis")
+    assert [row["goodput_mbps"] for row in tables.runs()] == [None, pytest.approx(1.2, rel=0.1)]
+    assert "goodput" in printed(tables)
+    assert panels_of(tables, monkeypatch)["goodput"][0].y_label == "goodput (packets per slot)"
+
+
+def test_a_key_that_a_radio_scales_differs_from_its_default():
+    [unset], [given] = (points_of("wifi", **WIFI, **more) for more in ({}, {"mobility.sigma": 0.1}))
+    assert unset.spec.scenario.model_dump() == given.spec.scenario.model_dump()
+    assert unset.key != given.key and unset.bound_key != given.bound_key
+
+
+def test_every_network_is_checked_under_every_radio(monkeypatch):
+    drawn = []
+
+    def noted(scenario, **options):
+        drawn.append((scenario.radio.power_dbm, scenario.topology.seed))
+        return World(scenario, **options)
+
+    monkeypatch.setattr(grid, "World", noted)
+    Grid("wifi", WIFI, 2, 1, "memory").points({"radio.power_dbm": [16, 20]})
+    assert {*drawn} == {(16, 500), (16, 502), (20, 500), (20, 502)}
+
+
+@pytest.mark.long
+def test_a_loss_function_travels_to_another_cluster():
+    Path("here").mkdir()  # where no worker looks
+    Path("here/own.py").write_text(LOSS)
+    vary = {"radio.model": ["here/own.py:loss", "log-distance"], "radio.fading": ["rayleigh"]}
+    options = {"overrides": WIFI, "topologies": 1, "seeds": 1, "engine": "memory", "bound": True}
+    with dask_cluster(1) as (address, *_):
+        result = antbp.sweep("wifi", vary=vary, out="out", scheduler=address, **options)
+    assert not result.failed and Path("out/inputs/own.py").read_text() == LOSS
+    for row in result.runs:
+        assert row["bound_mbps"] > 0
+        assert row["digest"] in cli(*shlex.split(row["replay"])[1:]).stdout
