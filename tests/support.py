@@ -76,6 +76,10 @@ def rows_of(path):
         return list(csv.DictReader(file))
 
 
+def drops_of(result):
+    return rows_of(Path(result.folder) / "drops.csv") if "drops" in result.summary else []
+
+
 def wait_for(condition, seconds=60):
     deadline = time.monotonic() + seconds
     while time.monotonic() < deadline:

@@ -179,6 +179,7 @@ def assert_sound(result):
     """Packets are conserved, and the whole audit passes."""
     packets = result.summary["packets"]
     assert packets["injected"] == packets["delivered"] + packets["queued"] + packets["lost"]
+    assert result.summary.get("drops_listed", 0) == packets["lost"]
     verdict = audit(RunLogs(StoredRun(result.folder), print), print)
     assert [str(violation) for violation in verdict.violations] == []
     assert verdict.whole

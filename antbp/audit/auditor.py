@@ -1,18 +1,18 @@
 """Walks through a run's windows, and checks each round against the world and the replayed queues."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from antbp.audit.backlogs import Counts
 from antbp.audit.commodities import Commodities
 from antbp.audit.distances import Distances
+from antbp.audit.drops import ListedDrops, check_reported_drops
 from antbp.audit.facts import LinkMap, RoundFacts, Violation
 from antbp.audit.fifo import NeighbourQueues
+from antbp.audit.packets import Drop
 from antbp.audit.rules import Replay, check_messages, check_round
 from antbp.logs.reader import NodeLog, Rounds, RunLogs
-from antbp.store.drops import read_drops
-from antbp.store.folder import DROPS
 from antbp.store.windows import Span
 from coordinator.errors import InputError
 from coordinator.world.network_state import NetworkState
@@ -27,7 +27,6 @@ from node_agent.wire.ticks import (
     phase_of,
     slot_of,
     step_of,
-    tick_at,
     time_of,
 )
 
@@ -77,11 +76,10 @@ class _Auditor:
         self._upcoming: NetworkState | None = next(self._states, None)
         self._distances = Distances(self._map, repairs="repair" in world.parts)
         replay = Commodities if world.traits.queue_per == "destination" else NeighbourQueues
-        self._data = replay(world.scenario.routing, world.traits, self._map, self._distances)
+        routing, limits = world.scenario.routing, world.scenario.queues
+        self._data = replay(routing, world.traits, self._map, self._distances, limits)
         self._virtual: Replay = self._data
-        self._listed: defaultdict[int, list[list[int]]] = defaultdict(list)  # drops, by slot
-        for row in read_drops(logs.run.path, logs.summary).tolist():
-            self._listed[row[2]].append(row[:4])
+        self._listed = ListedDrops(logs.run.path, logs.summary)
 
     def check(self, span: Span) -> list[Violation]:
         phase, slot = phase_of(span.first), slot_of(span.first)
@@ -113,7 +111,11 @@ class _Auditor:
                 self._count(facts)
             if phase != DATA:
                 return []
-            return [*self._check_listed_drops(span), *self._check_reports(span, by_node)]
+            dropped, self._data.dropped = self._data.dropped, []
+            return [
+                *self._listed.check(span, dropped),
+                *self._check_reports(span, by_node, dropped),
+            ]
         except (AttributeError, TypeError, ValueError, LookupError, OverflowError) as error:
             return [Violation("log", None, tick, f"a message makes no sense ({error!r})")]
 
@@ -164,10 +166,13 @@ class _Auditor:
                 bool(window and window.paused),
             )
 
-    def _check_reports(self, span: Span, by_node: dict[int, Rounds]) -> Iterator[Violation]:
+    def _check_reports(
+        self, span: Span, by_node: dict[int, Rounds], dropped: list[Drop]
+    ) -> Iterator[Violation]:
+        reports = {}
         for node in sorted(self._map.state.present):
             records = by_node[node][span.epoch, span.first]
-            report = next(Report(*m.body) for _, m in records if m.kind == REPORT)
+            report = reports[node] = next(Report(*m.body) for _, m in records if m.kind == REPORT)
             held, arrived = self._data.held(node), self._data.delivered.pop(node, [])
             if report.held != held:
                 problem = f"its report holds {report.held} packets, and {held} came and did not go"
@@ -175,28 +180,7 @@ class _Auditor:
             if [(flow, seq, slot) for flow, seq, slot, _ in report.deliveries] != arrived:
                 problem = f"its report's deliveries are not the {len(arrived)} packets that came"
                 yield Violation("conservation", node, span.last, problem)
-            if list(report.drops) != (dropped := self._data.dropped.pop(node, [])):
-                problem = f"its report's drops are not the {len(dropped)} packets that it dropped"
-                yield Violation("conservation", node, span.last, problem)
-
-    def _check_listed_drops(self, span: Span) -> Iterator[Violation]:
-        """The results of a live run may be some slots behind its logs."""
-        stop = min(slot_of(span.last) + 1, self._logs.summary.get("slots_done", 0))
-        slots = range(slot_of(span.first), stop)
-        listed = Counter(tuple(row) for slot in slots for row in self._listed.pop(slot, ()))
-        dropped = Counter[tuple[int, ...]](
-            (flow, seq, slot, node)
-            for node, drops in self._data.dropped.items()
-            for flow, seq, slot in drops
-            if slot < stop
-        )
-        for extra, words in (
-            (dropped - listed, f"it dropped {{}}, which is not in {DROPS}"),
-            (listed - dropped, f"it did not drop {{}}, as {DROPS} has it"),
-        ):
-            for flow, seq, slot, node in extra:
-                problem = words.format(f"{flow}:{seq}")
-                yield Violation("conservation", node, tick_at(slot, DATA), problem)
+        yield from check_reported_drops(span, reports, dropped)
 
     def _count(self, facts: RoundFacts) -> None:
         checked = self.verdict.checked

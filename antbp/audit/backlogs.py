@@ -91,7 +91,8 @@ class Counts:
                 weights[destination] *= self._routing.ageing
 
     def move(self, facts: RoundFacts, link: Link, message: Message) -> Iterator[Violation]:
-        for destination, count in self._shift(link):
+        for destination, count in self._take(link):
+            self.add(link.receiver, destination, count)
             if (destination, count) != (message.destination, message.count):
                 problem = (
                     f"its `counts` to node {link.receiver} move {message.count} for {message.destination}, "
@@ -99,7 +100,8 @@ class Counts:
                 )
                 yield facts.violation("conservation", link.sender, problem)
 
-    def _shift(self, link: Link) -> Load:
+    def _take(self, link: Link) -> Load:
+        """Out of the sender's counts."""
         counts, weights = self._counts[link.sender], self._weights[link.sender]
         load = self._loads.get(link, [])
         for destination, moved in load:
@@ -107,5 +109,4 @@ class Counts:
             if moved < count:
                 counts[destination] = count - moved
                 weights[destination] = weight * (count - moved) / count
-            self.add(link.receiver, destination, moved)
         return load

@@ -8,7 +8,7 @@ from antbp.audit.backlogs import Counts
 from antbp.audit.distances import Distances
 from antbp.audit.facts import Link, LinkMap, RoundFacts, Violation
 from antbp.audit.packets import Item, PacketReplay, Queues
-from coordinator.scenario.schema import Routing
+from coordinator.scenario import schema
 from node_agent.traits import Traits
 from node_agent.wire import messages
 from node_agent.wire.messages import Message
@@ -18,18 +18,23 @@ class Commodities(Counts, PacketReplay):
     """A user's own pressures cannot be worked out again, so the links are those that it offered."""
 
     def __init__(
-        self, routing: Routing, traits: type[Traits], network: LinkMap, distances: Distances
+        self,
+        routing: schema.Routing,
+        traits: type[Traits],
+        network: LinkMap,
+        distances: Distances,
+        limits: schema.Queues,
     ) -> None:
         Counts.__init__(self, routing, traits, network, distances)
-        PacketReplay.__init__(self, traits.takes_parts and "pacing" in routing.parts)
+        PacketReplay.__init__(self, traits.takes_parts and "pacing" in routing.parts, limits)
         self._queues: Queues = defaultdict(lambda: defaultdict(deque))
         self._offered: dict[Link, float] = {}
 
     def rewire(self, network: LinkMap) -> None:
         super().rewire(network)
         for node in network.state.left:
-            for store in (self._queues, self._paced, self._held):
-                store.pop(node, None)
+            queues = *self._queues.pop(node, {}).values(), *self._paced[node].values()
+            self._leave(node, network.state.slot, chain(*queues))
 
     def admit(self, facts: RoundFacts) -> None:
         for node, items in self._inject(facts):
@@ -53,12 +58,12 @@ class Commodities(Counts, PacketReplay):
     def move(self, facts: RoundFacts, link: Link, message: Message) -> Iterator[Violation]:
         if link not in self._loads:
             return
-        queues, load = self._queues[link.sender], self._shift(link)
+        queues, load = self._queues[link.sender], self._take(link)
         due = [item for c, count in load for item in islice(queues[c], count)]
         yield from self._check_payload(facts, link, message, due, chain(*queues.values()))
         for destination, count in load:
-            onward = self._cross(facts, link, queues[destination], count)
-            self._queues[link.receiver][destination] += onward
+            if onward := self._cross(facts, link, queues[destination], count):
+                self._store(link.receiver, onward)
 
     def _store(self, node: int, items: list[Item]) -> None:
         self.add(node, items[0].destination, len(items))

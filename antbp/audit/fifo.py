@@ -7,10 +7,10 @@ from itertools import chain, islice
 from antbp.audit.distances import Distances
 from antbp.audit.facts import Link, LinkMap, RoundFacts, Violation
 from antbp.audit.packets import Item, PacketReplay, Queues
-from coordinator.scenario.schema import Routing
+from coordinator.scenario import schema
 from node_agent.traits import Traits
 from node_agent.wire import messages
-from node_agent.wire.messages import DROPPED, NOBODY, Message
+from node_agent.wire.messages import DROPPED, NOBODY, SCHEME, Message
 from node_agent.wire.ticks import slot_of
 
 _STATES = (messages.UTILITIES, messages.OUTLOOK, messages.ANNOUNCEMENT)
@@ -19,14 +19,15 @@ _STATES = (messages.UTILITIES, messages.OUTLOOK, messages.ANNOUNCEMENT)
 class NeighbourQueues(PacketReplay):
     def __init__(
         self,
-        routing: Routing,
+        routing: schema.Routing,
         traits: type[Traits],
         network: LinkMap,
         distances: Distances,
+        limits: schema.Queues,
         ants: bool = False,
     ) -> None:
         self._parts = routing.parts if traits.takes_parts else ()
-        super().__init__("pacing" in self._parts)
+        super().__init__("pacing" in self._parts, limits)
         self._routing, self._traits, self._map, self._ants = routing, traits, network, ants
         self._distances = distances
         self._queued_at: dict[Item, int] = {}
@@ -39,7 +40,8 @@ class NeighbourQueues(PacketReplay):
     def rewire(self, network: LinkMap) -> None:
         state, self._map = network.state, network
         for node in state.left:
-            for store in (self._waiting, self._undecided, self._queues, self._paced, self._held):
+            self._leave(node, state.slot, self._all(node))
+            for store in (self._waiting, self._undecided, self._queues):
                 store.pop(node, None)
         for node, queues in self._queues.items():
             for neighbour in sorted(queues):
@@ -50,7 +52,8 @@ class NeighbourQueues(PacketReplay):
         return ((n, item) for n in self._map.state.present for item in self._all(n) if not item.ant)
 
     def as_ants(self) -> "NeighbourQueues":
-        ants = NeighbourQueues(self._routing, self._traits, self._map, self._distances, ants=True)
+        setting = self._routing, self._traits, self._map, self._distances
+        ants = NeighbourQueues(*setting, limits=schema.Queues(), ants=True)
         for node, (flow, seq, destination, _) in self.stranded():
             ants._undecided[node].append(Item(-1 - flow, seq, destination, ant=True))
         return ants
@@ -112,7 +115,7 @@ class NeighbourQueues(PacketReplay):
                 self._waiting[node].append(item)
             elif hop == DROPPED:
                 self._held[node] -= 1
-                self.dropped[node].append((item.flow, item.seq, slot_of(facts.tick)))
+                self._drop(item, slot_of(facts.tick), node, SCHEME)
             elif hop in self._map.neighbours[node]:
                 self._queues[node][hop].append(item)
                 if "waiting" in self._parts:

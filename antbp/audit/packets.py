@@ -2,11 +2,13 @@
 
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterable, Iterator
+from math import inf
 from typing import NamedTuple
 
 from antbp.audit.facts import Link, RoundFacts, Violation, name_of
+from coordinator.scenario import schema
 from node_agent.wire import messages
-from node_agent.wire.messages import Message
+from node_agent.wire.messages import BUFFER, NODE_LEFT, TTL, Message
 from node_agent.wire.ticks import time_of
 
 
@@ -17,14 +19,26 @@ class Item(NamedTuple):
     ant: bool
 
 
+class Drop(NamedTuple):
+    """As a row of `drops.csv`."""
+
+    flow: int
+    seq: int
+    slot: int
+    node: int
+    cause: int
+
+
 Queues = defaultdict[int, defaultdict[int, deque[Item]]]  # by node, and then by some other number
 
 
 class PacketReplay:
-    def __init__(self, paces: bool) -> None:
+    def __init__(self, paces: bool, limits: schema.Queues) -> None:
         # By node, since its last report: rows of (flow, seq, slot).
         self.delivered: defaultdict[int, list[tuple[int, int, int]]] = defaultdict(list)
-        self.dropped: defaultdict[int, list[tuple[int, int, int]]] = defaultdict(list)
+        self.dropped: list[Drop] = []  # since the last reports
+        self._limit, self._ttl = limits.limit or inf, limits.ttl
+        self._hops: Counter[Item] = Counter()  # of those under way, if there is a limit on them
         self._held: Counter[int] = Counter()
         self._seqs: Counter[int] = Counter()
         self._paces = paces
@@ -33,21 +47,41 @@ class PacketReplay:
     def held(self, node: int) -> int:
         return self._held[node]
 
+    def _room(self, node: int) -> float:
+        return self._limit - self._held[node] + sum(map(len, self._paced[node].values()))
+
+    def _drop(self, item: Item, slot: int, node: int, cause: int) -> None:
+        self._hops.pop(item, None)
+        if not item.ant:
+            self.dropped.append(Drop(item.flow, item.seq, slot, node, cause))
+
+    def _leave(self, node: int, slot: int, items: Iterable[Item]) -> None:
+        for item in items:
+            self._drop(item, slot, node, NODE_LEFT)
+        self._paced.pop(node, None)
+        self._held.pop(node, None)
+
     def _inject(self, facts: RoundFacts, ants: bool = False) -> Iterator[tuple[int, list[Item]]]:
-        """Each flow's source and its new packets, unless it holds them back."""
+        """Each flow's source and the new packets that fit, unless it holds them back."""
         for number, count in enumerate(facts.arrivals):
             if count:
                 flow, first = facts.map.state.flows[number], self._seqs[number]
                 items = [Item(number, first + k, flow.destination, ants) for k in range(count)]
-                self._held[flow.source] += 0 if ants else count
+                fit = count if self._paces else int(min(count, self._room(flow.source)))
+                for item in items[fit:]:
+                    self._drop(item, time_of(facts.tick), flow.source, BUFFER)
+                self._held[flow.source] += 0 if ants else fit
                 self._seqs[number] += count
                 if self._paces:
                     self._paced[flow.source][number] += items
-                else:
-                    yield flow.source, items
+                elif fit:
+                    yield flow.source, items[:fit]
 
     def _check_releases(self, facts: RoundFacts, node: int) -> Iterator[Violation]:
         for note in facts.notes(node, messages.RELEASES):
+            if (total := sum(note.counts.values())) > (room := self._room(node)):
+                problem = f"its `releases` let {total} go, and it had room for {room}"
+                yield facts.violation("limits", node, problem)
             for flow, count in note.counts.items():
                 if not 0 < count <= (held := len(self._paced[node][flow])):
                     problem = (
@@ -90,16 +124,24 @@ class PacketReplay:
             yield facts.violation("fifo", link.sender, problem)
 
     def _cross(self, facts: RoundFacts, link: Link, queue: deque[Item], most: int) -> list[Item]:
-        """Send from a queue, and return what the receiver does not consume."""
-        onward = []
+        """Send from a queue, and return what the receiver neither consumes nor drops."""
+        onward, room, now = [], self._room(link.receiver), time_of(facts.tick)
         for _ in range(min(len(queue), most)):
             flow, seq, destination, ant = item = queue.popleft()
             self._held[link.sender] -= not ant
-            if destination != link.receiver:
+            if self._ttl:
+                self._hops[item] += 1
+            if destination == link.receiver:
+                self._hops.pop(item, None)
+                self.delivered[destination] += [] if ant else [(flow, seq, now)]
+            elif self._ttl and self._hops[item] == self._ttl:
+                self._drop(item, now, link.receiver, TTL)
+            elif room < 1:
+                self._drop(item, now, link.receiver, BUFFER)
+            else:
                 self._held[link.receiver] += not ant
+                room -= not ant
                 onward.append(item)
-            elif not ant:
-                self.delivered[destination].append((flow, seq, time_of(facts.tick)))
         return onward
 
 

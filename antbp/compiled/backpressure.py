@@ -20,11 +20,14 @@ from antbp.compiled.pool import (
     Table,
     create,
     deliver,
+    drop,
+    drop_on_landing,
     pop,
     push,
 )
 from coordinator.arrays import Flags, Floats, Ints
 from coordinator.world.channel import Rates
+from node_agent.wire.messages import BUFFER
 
 
 class Backlog(NamedTuple):
@@ -225,14 +228,19 @@ def run_backpressure(
         for flow in range(arrivals.shape[1]):
             if arrivals[t, flow]:
                 i, c = graph.sources[flow], graph.columns[flow]
-                add(backlog, i, c, arrivals[t, flow])
+                fit = min(arrivals[t, flow], pool.limit - pool.held[i])
+                if fit:
+                    add(backlog, i, c, fit)
                 if setup.backlog_rule:
-                    joined[i, c] += arrivals[t, flow] * now
-                for _ in range(arrivals[t, flow] if setup.real else 0):
+                    joined[i, c] += fit * now
+                for _ in range(fit if setup.real else 0):
                     packet = create(packets, counters, flow, pool.seqs[flow], c, now, NO_ANT)
                     push(packets, queues, i * width + c, packet)
                     pool.seqs[flow] += 1
                     pool.held[i] += 1
+                for _ in range(arrivals[t, flow] - fit):
+                    drop(pool.drops, counters, flow, pool.seqs[flow], now, i, BUFFER)
+                    pool.seqs[flow] += 1
 
         _measure(backlog, distances, setup, packets, queues, now)
         if ranks:
@@ -273,25 +281,32 @@ def run_backpressure(
                     for k in range(actives[i]):
                         if active[i, k] == c:
                             active[i, k] = active[i, actives[i]]
-                if j != graph.sinks[c]:
-                    add(backlog, j, c, moved)
                 if not setup.real:
+                    if j != graph.sinks[c]:
+                        add(backlog, j, c, moved)
                     crossed[arc, c] += moved
                     continue
                 counters[COST] += int(distances[j, c] - distances[i, c]) * moved
                 pool.held[i] -= moved
+                before, full = pool.held[j], pool.limit + pool.held_back[j]
                 for _ in range(moved):
                     packet = pop(packets, queues, i * width + c)
                     packets[packet, HOPS] += 1
                     if setup.backlog_rule:
                         joined[i, c] -= packets[packet, QUEUED_AT]
-                        joined[j, c] += now  # a sink's is never read
                         packets[packet, QUEUED_AT] = now
                     if j == graph.sinks[c]:
                         deliver(packets, pool.deliveries, counters, packet, now)
+                        continue
+                    if pool.held[j] >= full or packets[packet, HOPS] >= pool.ttl:
+                        drop_on_landing(packets, pool.drops, counters, packet, now, j, pool.ttl)
                         continue
                     push(packets, queues, j * width + c, packet)
                     pool.held[j] += 1
                     if len(receipts):
                         flow = packets[packet, FLOW]
                         receipts[j, flow] = max(receipts[j, flow], 0)
+                if pool.held[j] > before:
+                    add(backlog, j, c, pool.held[j] - before)
+                    if setup.backlog_rule:
+                        joined[j, c] += (pool.held[j] - before) * now

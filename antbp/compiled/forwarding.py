@@ -26,12 +26,15 @@ from antbp.compiled.pool import (
     Pool,
     create,
     deliver,
+    drop,
+    drop_on_landing,
     pop,
     prepend,
     push,
 )
 from coordinator.arrays import Flags, Floats, Ints
 from coordinator.world.channel import Rates
+from node_agent.wire.messages import BUFFER
 
 # The weight of a neighbour.
 PHEROMONE, BIASED, NET, POWER_LAW, SHORTEST, RULED = range(6)
@@ -84,7 +87,10 @@ def admit(
     for t in range(len(arrivals)):
         for flow in range(arrivals.shape[1]):
             node, column, count = graph.sources[flow], graph.columns[flow], arrivals[t, flow]
-            for seq in range(pool.seqs[flow], pool.seqs[flow] + count):
+            fit = min(count, pool.limit - pool.held[node])
+            for seq in range(pool.seqs[flow] + fit, pool.seqs[flow] + count):
+                drop(pool.drops, counters, flow, seq, first + t, node, BUFFER)
+            for seq in range(pool.seqs[flow], pool.seqs[flow] + fit):
                 push(
                     packets,
                     undecided,
@@ -95,7 +101,7 @@ def admit(
                     probe = create(packets, counters, flow, seq, column, first + t, NO_TRAIL)
                     push(packets, undecided, node, probe)
             pool.seqs[flow] += count
-            pool.held[node] += 0 if setup.ants else count
+            pool.held[node] += 0 if setup.ants else fit
 
 
 @kernel
@@ -310,6 +316,7 @@ def run_forwarding(
                     pheromones[arc, c] *= setup.penalty
                 continue
             i, j = graph.senders[arc], graph.receivers[arc]
+            full = pool.limit + pool.held_back[j]
             for _ in range(min(lines[arc, LENGTH], rates[t, links[arc]])):
                 packet = pop(packets, lines, arc)
                 c, real = packets[packet, COLUMN], packets[packet, TRAIL] == NO_ANT
@@ -324,8 +331,13 @@ def run_forwarding(
                 elif not real:
                     pheromones[arc, c] += 0.01
                 if j != graph.sinks[c]:
-                    push(packets, queues.undecided, j, packet)
-                    held[j] += real
+                    if held[j] < full and packets[packet, HOPS] < pool.ttl:
+                        push(packets, queues.undecided, j, packet)
+                        held[j] += real
+                    elif real:
+                        drop_on_landing(
+                            packets, pool.drops, counters, packet, first + t, j, pool.ttl
+                        )
                 elif real:
                     deliver(packets, pool.deliveries, counters, packet, first + t)
                 elif setup.relay:

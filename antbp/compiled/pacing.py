@@ -8,12 +8,14 @@ from antbp.compiled.graph import Graph
 from antbp.compiled.kernel import kernel
 from antbp.compiled.pool import (
     DELIVERED,
+    DROPPED,
     FLOW,
     HEAD,
     LENGTH,
     NEXT,
     NO_ANT,
     SEQ,
+    UNLIMITED,
     Pool,
     create,
     pop,
@@ -25,6 +27,8 @@ from coordinator.world.channel import Rates
 FASTEST, NEAR = 100_000, 16
 # Of a flow's account. TIMED is the sequence number after the packet being timed, or 0.
 WRITTEN_OFF, IDLE, SEEN, TIMED, TIMED_SINCE, TIMED_RECEIPT, LEAST, OPEN, TRIPS, DISTANCE = range(10)
+# The last mark, how far it was ahead of the receipt, and the slot after it last went first.
+MARK, LOST, LED, ACCOUNT = range(10, 14)
 
 
 class Pacing(NamedTuple):
@@ -36,7 +40,9 @@ class Pacing(NamedTuple):
     patience: int
     held: Ints  # a queue by flow
     accounts: Ints  # by flow
-    receipts: Ints  # by node and flow; −1 at a node that has not carried it
+    # By node and flow; −1 at a node that has not carried it. With limits, as many columns again
+    # follow for the flows' marks, which are −1 until a node has heard one.
+    receipts: Ints
     fresh: Flags  # not yet announced
 
 
@@ -51,6 +57,7 @@ def hold(graph: Graph, pool: Pool, pacing: Pacing, arrivals: Ints) -> None:
             push(pool.packets, pacing.held, flow, packet)
         pool.seqs[flow] += arrivals[flow]
         pool.held[node] += arrivals[flow]
+        pool.held_back[node] += arrivals[flow]
 
 
 @kernel
@@ -62,6 +69,8 @@ def _open_window(account: Ints, distance: int, receipt: int, now: int, hops: int
     if not account[TIMED]:
         return int(account[OPEN])
     trip, arrived = now - account[TIMED_SINCE], receipt - account[TIMED_RECEIPT]
+    if account[MARK]:
+        trip = max(trip, 2 * hops)
     if account[TIMED] <= receipt:
         account[LEAST] = min(account[LEAST], trip) if account[TRIPS] else trip
         account[TIMED], account[TRIPS] = 0, account[TRIPS] + 1
@@ -84,12 +93,29 @@ def _window(graph: Graph, pacing: Pacing, flow: int, distance: int, rates: Rates
         scale = max(scale, shortest)
         top = min(max(top, scale // 3), 2 * scale, FASTEST)
         hops = max(distance // min(shortest, top), 1)
-        receipt = pacing.receipts[node, flow]
+        receipt = pacing.receipts[node, flow] + account[LOST]
         floor = max(_open_window(account, distance, receipt, now, hops), 4 * hops)
         if account[TRIPS] < 2:
             floor = max(floor, (hops - NEAR) * top)
     away = max(distance, 1)
     return max(2 + away // pacing.lengths + pacing.bonus * top**3 // away // away, floor)
+
+
+@kernel
+def _share(graph: Graph, pool: Pool, accounts: Ints, counts: Ints, now: int) -> None:
+    """Cut what the flows would release to their nodes' room. They take turns to go first."""
+    room, wanted = pool.limit - pool.held + pool.held_back, np.zeros(len(pool.held), np.int64)
+    for flow in range(len(counts)):
+        wanted[graph.sources[flow]] += counts[flow]
+    short = wanted > room
+    leads = short.copy()
+    for flow in np.argsort(accounts[: len(counts), LED], kind="mergesort"):
+        node = graph.sources[flow]
+        if short[node]:
+            counts[flow] = min(counts[flow], room[node])
+            room[node] -= counts[flow]
+            if counts[flow] and leads[node]:
+                accounts[flow, LED], leads[node] = now + 1, False
 
 
 @kernel
@@ -103,12 +129,17 @@ def _release(
     now: int,
 ) -> None:
     packets, held, accounts = pool.packets, pacing.held, pacing.accounts
-    for flow in range(len(graph.sources)):
+    flows, receipts = len(accounts), pacing.receipts
+    counts = np.zeros(len(graph.sources), np.int64)  # later events may add flows
+    for flow in range(len(counts)):
         node = graph.sources[flow]
         distance = distances[node, graph.columns[flow]]
         if not held[flow, LENGTH] or np.isnan(distance):
             continue
-        first, receipt = packets[held[flow, HEAD], SEQ], pacing.receipts[node, flow]
+        if receipts.shape[1] > flows and receipts[node, flows + flow] > accounts[flow, MARK]:
+            accounts[flow, MARK], accounts[flow, WRITTEN_OFF] = receipts[node, flows + flow], 0
+            accounts[flow, LOST] = max(accounts[flow, MARK] - receipts[node, flow], 0)
+        first, receipt = packets[held[flow, HEAD], SEQ], receipts[node, flow] + accounts[flow, LOST]
         window, in_flight = _window(graph, pacing, flow, int(distance), rates, now), first - receipt
         stuck = (
             receipt == accounts[flow, SEEN] and in_flight - accounts[flow, WRITTEN_OFF] >= window
@@ -120,24 +151,33 @@ def _release(
         if accounts[flow, IDLE] == pacing.patience:
             accounts[flow, WRITTEN_OFF], accounts[flow, IDLE] = in_flight - window // 2, 0
         count = min(held[flow, LENGTH], window - in_flight + accounts[flow, WRITTEN_OFF])
-        if count > 0 and not accounts[flow, TIMED]:
-            accounts[flow, TIMED], accounts[flow, TIMED_SINCE] = first + 1, now
-            accounts[flow, TIMED_RECEIPT] = receipt
-        for _ in range(count):
+        counts[flow] = max(count, 0)
+    if pool.limit < UNLIMITED:
+        _share(graph, pool, accounts, counts, now)
+    for flow in range(len(counts)):
+        node = graph.sources[flow]
+        if counts[flow] and not accounts[flow, TIMED]:
+            accounts[flow, TIMED] = packets[held[flow, HEAD], SEQ] + 1
+            accounts[flow, TIMED_SINCE] = now
+            accounts[flow, TIMED_RECEIPT] = receipts[node, flow] + accounts[flow, LOST]
+        pool.held_back[node] -= counts[flow]
+        for _ in range(counts[flow]):
             push(packets, undecided, node, pop(packets, held, flow))
 
 
 @kernel
 def _spread_receipts(graph: Graph, pacing: Pacing) -> None:
     receipts, fresh = pacing.receipts, pacing.fresh
-    nodes, flows = np.nonzero(fresh)
-    said = np.array([receipts[nodes[k], flows[k]] for k in range(len(nodes))])
+    nodes, columns = np.nonzero(fresh)
+    said = np.array([receipts[nodes[k], columns[k]] for k in range(len(nodes))])
     fresh[:] = False
     for k in range(len(nodes)):
+        column = columns[k]
+        flow = column if column < len(pacing.accounts) else column - len(pacing.accounts)
         for arc in range(graph.starts[nodes[k]], graph.starts[nodes[k] + 1]):
-            if 0 <= receipts[graph.receivers[arc], flows[k]] < said[k]:
-                receipts[graph.receivers[arc], flows[k]] = said[k]
-                fresh[graph.receivers[arc], flows[k]] = True
+            node = graph.receivers[arc]
+            if receipts[node, flow] >= 0 and receipts[node, column] < said[k]:
+                receipts[node, column], fresh[node, column] = said[k], True
 
 
 @kernel
@@ -157,15 +197,25 @@ def open_slot(
 
 
 @kernel
-def note_arrivals(graph: Graph, pool: Pool, pacing: Pacing, undecided: Ints, since: int) -> None:
-    receipts = pacing.receipts
+def note_arrivals(
+    graph: Graph, pool: Pool, pacing: Pacing, undecided: Ints, delivered: int, dropped: int
+) -> None:
+    """Of a slot, before which there were so many deliveries and drops."""
+    receipts, flows = pacing.receipts, len(pacing.accounts)
     for node in range(len(undecided)):
         packet = undecided[node, HEAD]
         for _ in range(undecided[node, LENGTH]):
             flow, packet = pool.packets[packet, FLOW], pool.packets[packet, NEXT]
             receipts[node, flow] = max(receipts[node, flow], 0)
-    for row in range(since, pool.counters[DELIVERED]):
+    for row in range(delivered, pool.counters[DELIVERED]):
         flow, seq = pool.deliveries[row, 0], pool.deliveries[row, 1]
         node = graph.sinks[graph.columns[flow]]
         receipts[node, flow] = (seq if receipts[node, flow] < 0 else receipts[node, flow]) + 1
         pacing.fresh[node, flow] = True
+        if receipts.shape[1] > flows and 0 < receipts[node, flows + flow] <= seq:
+            receipts[node, flows + flow], pacing.fresh[node, flows + flow] = seq + 1, True
+    for row in range(dropped, pool.counters[DROPPED]):
+        flow, seq, node = pool.drops[row, 0], pool.drops[row, 1], pool.drops[row, 3]
+        receipts[node, flow] = max(receipts[node, flow], 0)
+        if receipts[node, flows + flow] <= seq:
+            receipts[node, flows + flow], pacing.fresh[node, flows + flow] = seq + 1, True

@@ -10,7 +10,6 @@ from antbp.compiled.pool import (
     TRAIL,
     Pool,
     members,
-    new_pool,
     new_queues,
     splice,
     with_room,
@@ -26,10 +25,10 @@ class BackpressurePlane:
     """Real packets, or with `setup.real` false the counts of a virtual phase."""
 
     def __init__(
-        self, graph: Graph, distances: Floats, flows: int, setup: backpressure.Setup
+        self, graph: Graph, distances: Floats, pool: Pool, setup: backpressure.Setup
     ) -> None:
         self.graph, self.distances, self.setup, real = graph, distances, setup, setup.real
-        self.pool = new_pool(len(distances), flows)
+        self.pool = pool
         self.backlog = backpressure.new_backlog(distances, setup)
         self.crossed = np.zeros((0 if real else len(graph.links), distances.shape[1]))
         self._queues = new_queues(distances.size if real else 0)
@@ -65,10 +64,10 @@ class BackpressurePlane:
 
 class FifoPlane:
     def __init__(
-        self, graph: Graph, distances: Floats, flows: int, setup: forwarding.Setup
+        self, graph: Graph, distances: Floats, pool: Pool, setup: forwarding.Setup
     ) -> None:
         self.graph, self.distances, self.setup = graph, distances, setup
-        self.pool = new_pool(len(distances), flows)
+        self.pool = pool
         self.queues = forwarding.Queues(
             *map(new_queues, (len(distances), len(distances), len(graph.links)))
         )

@@ -5,11 +5,12 @@ import numpy as np
 from antbp.compiled import backpressure, forwarding
 from antbp.compiled.graph import Graph
 from antbp.compiled.kernel import kernel
-from antbp.compiled.pacing import DISTANCE, Pacing, hold, note_arrivals, open_slot
+from antbp.compiled.pacing import ACCOUNT, Pacing, hold, note_arrivals, open_slot
 from antbp.compiled.planes import BackpressurePlane, FifoPlane
-from antbp.compiled.pool import DELIVERED, Pool, new_queues, prepend, with_room
+from antbp.compiled.pool import DELIVERED, DROPPED, Pool, new_queues, prepend, with_room
 from antbp.compiled.repair import RISES, Repair, repair_round
 from coordinator.arrays import Flags, Floats, Ints
+from coordinator.scenario.schema import Queues
 from coordinator.world.channel import Rates
 from coordinator.world.world import World
 
@@ -40,13 +41,13 @@ def _run_forwarding(
             prepend(pool.packets, queues.parked, undecided, node)
         if pacing.on:
             open_slot(graph, pool, pacing, undecided, distances, rates[t], arrivals[t], first + t)
-        delivered = pool.counters[DELIVERED]
+        delivered, dropped = pool.counters[DELIVERED], pool.counters[DROPPED]
         one = rates[t : t + 1], unheld[t : t + 1], failed[t : t + 1], first + t
         forwarding.run_forwarding(
             graph, pool, queues, pheromones, distances, setup, announced, *one
         )
         if pacing.on:
-            note_arrivals(graph, pool, pacing, undecided, delivered)
+            note_arrivals(graph, pool, pacing, undecided, delivered, dropped)
         if unsettled:
             announced[:] = distances
 
@@ -79,13 +80,13 @@ def _run_backpressure(
         if pacing.on:
             open_slot(graph, pool, pacing, released, distances, rates[t], arrivals[t], first + t)
             backpressure.store(backlog, pool.packets, released, queues)
-        delivered = pool.counters[DELIVERED]
+        delivered, dropped = pool.counters[DELIVERED], pool.counters[DROPPED]
         one = rates[t : t + 1], unheld[t : t + 1], failed[t : t + 1], first + t
         backpressure.run_backpressure(
             graph, backlog, distances, setup, crossed, pool, queues, receipts, *one
         )
         if pacing.on:
-            note_arrivals(graph, pool, pacing, released, delivered)
+            note_arrivals(graph, pool, pacing, released, delivered, dropped)
 
 
 class Parts:
@@ -97,14 +98,15 @@ class Parts:
         highs, rises = np.zeros(shape), np.zeros(shape, np.int64)
         self.repair = Repair(np.zeros(shape[1], bool), highs, rises, RISES * scale_free)
         self.announced: Floats = np.empty((0, 0))
-        receipts = np.full((shape[0], flows), -1)
+        marks = flows * (world.scenario.queues != Queues())
+        receipts = np.full((shape[0], flows + marks), -1)
         self.pacing = Pacing(
             flows > 0,
             scale_free,
             world.top_rate,
             *world.traits.window_shape,
             new_queues(flows),
-            np.zeros((flows, DISTANCE + 1), np.int64),
+            np.zeros((flows, ACCOUNT), np.int64),
             receipts,
             receipts > 0,
         )
@@ -112,6 +114,10 @@ class Parts:
     def learn(self, distances: Floats) -> None:
         if self._repairs:
             self.announced = distances.copy()
+
+    def held_back(self, graph: Graph) -> tuple[Ints, Ints]:
+        """The queue of each paced flow that there is so far, and its node."""
+        return self.pacing.held[: len(graph.sources)], graph.sources[: len(self.pacing.held)]
 
     def rewire(self, graph: Graph, left: Ints) -> None:
         if self._repairs:
@@ -125,11 +131,11 @@ class Parts:
 
 class PlusFifoPlane(FifoPlane):
     def __init__(
-        self, graph: Graph, distances: Floats, flows: int, setup: forwarding.Setup, world: World
+        self, graph: Graph, distances: Floats, pool: Pool, setup: forwarding.Setup, world: World
     ) -> None:
         max_wait = MAX_WAIT * ("waiting" in world.parts)
-        super().__init__(graph, distances, flows, setup._replace(max_wait=max_wait))
-        self.parts = Parts(distances.shape, flows, world)
+        super().__init__(graph, distances, pool, setup._replace(max_wait=max_wait))
+        self.parts = Parts(distances.shape, len(pool.seqs), world)
 
     def run(self, rates: Rates, arrivals: Ints, failed: Flags, first: int) -> None:
         self.pool, parts = with_room(self.pool, int(arrivals.sum())), self.parts
@@ -144,15 +150,15 @@ class PlusFifoPlane(FifoPlane):
             hold(self.graph, self.pool, self.parts.pacing, row)
 
     def all_queues(self) -> list[tuple[Ints, Ints]]:
-        return [*super().all_queues(), (self.parts.pacing.held, self.graph.sources)]
+        return [*super().all_queues(), self.parts.held_back(self.graph)]
 
 
 class PlusBackpressurePlane(BackpressurePlane):
     def __init__(
-        self, graph: Graph, distances: Floats, flows: int, setup: backpressure.Setup, world: World
+        self, graph: Graph, distances: Floats, pool: Pool, setup: backpressure.Setup, world: World
     ) -> None:
-        super().__init__(graph, distances, flows, setup)
-        self.parts = Parts(distances.shape, flows, world)
+        super().__init__(graph, distances, pool, setup)
+        self.parts = Parts(distances.shape, len(pool.seqs), world)
 
     def run(self, rates: Rates, arrivals: Ints, failed: Flags, first: int) -> None:
         self.pool, parts = with_room(self.pool, int(arrivals.sum())), self.parts
@@ -160,4 +166,4 @@ class PlusBackpressurePlane(BackpressurePlane):
         _run_backpressure(*self._state(), parts.announced, *slots, parts.pacing, parts.repair)
 
     def all_queues(self) -> list[tuple[Ints, Ints]]:
-        return [*super().all_queues(), (self.parts.pacing.held, self.graph.sources)]
+        return [*super().all_queues(), self.parts.held_back(self.graph)]

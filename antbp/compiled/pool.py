@@ -1,12 +1,14 @@
 """Packets as rows of one table, and FIFO queues as lists linked through it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from antbp.compiled.kernel import kernel
 from coordinator.arrays import Ints
+from coordinator.scenario.schema import Queues
+from node_agent.wire.messages import BUFFER, TTL
 
 Table = NDArray[np.int32]
 
@@ -14,7 +16,8 @@ FLOW, SEQ, COLUMN, BORN, HOPS, ROUTED, TRAIL, NEXT = range(8)  # of a packet
 QUEUED_AT = BORN  # only an ant needs its birth, so a real packet keeps this in its place
 NO_ANT, NO_TRAIL = -2, -1
 HEAD, TAIL, LENGTH = range(3)  # of a queue
-PACKETS, STEPS, DELIVERED, COST = range(4)  # of `Pool.counters`
+PACKETS, STEPS, DELIVERED, COST, DROPPED = range(5)  # of `Pool.counters`
+UNLIMITED = 1 << 62
 
 
 class Pool(NamedTuple):
@@ -24,23 +27,30 @@ class Pool(NamedTuple):
     counters: Ints
     seqs: Ints  # the next, by flow
     held: Ints  # real packets, by node
+    held_back: Ints  # those of them that wait outside the limit
+    drops: Ints  # flow, seq, slot, node, cause
+    limit: int
+    ttl: int
 
 
-def new_pool(nodes: int, flows: int) -> Pool:
+def new_pool(nodes: int, flows: int, limits: Queues) -> Pool:
     tables = np.empty((0, 8), np.int32), np.empty((0, 2), np.int32), np.empty((0, 4), np.int64)
-    return Pool(
-        *tables, np.zeros(4, np.int64), np.zeros(flows, np.int64), np.zeros(nodes, np.int64)
-    )
+    counts = [np.zeros(size, np.int64) for size in (DROPPED + 1, flows, nodes, nodes)]
+    counters, seqs, held, held_back = counts
+    bounds = limits.limit or UNLIMITED, limits.ttl or UNLIMITED
+    return Pool(*tables, counters, seqs, held, held_back, np.empty((0, 5), np.int64), *bounds)
 
 
 def with_room(pool: Pool, packets: int, steps: int = 0) -> Pool:
-    """Room for more packets, for all of them to arrive, and for more steps of trails."""
+    """Room for more packets, for all of them to arrive or be dropped, and for more steps of trails."""
     total = int(pool.counters[PACKETS]) + packets
     needs = {"packets": total, "deliveries": total, "steps": int(pool.counters[STEPS]) + steps}
+    if min(pool.limit, pool.ttl) < UNLIMITED:
+        needs["drops"] = int(pool.counters[DROPPED] + pool.held.sum()) + packets
     for name, rows in needs.items():
         table = getattr(pool, name)
         if len(table) < rows:
-            larger = np.empty((max(rows, 2 * len(table)), table.shape[1]), table.dtype)
+            larger: Any = np.empty((max(rows, 2 * len(table)), table.shape[1]), table.dtype)
             larger[: len(table)] = table
             pool = pool._replace(**{name: larger})
     return pool
@@ -86,6 +96,22 @@ def deliver(packets: Table, deliveries: Ints, counters: Ints, packet: int, now: 
     counters[DELIVERED] += 1
     deliveries[row, 0], deliveries[row, 1] = packets[packet, FLOW], packets[packet, SEQ]
     deliveries[row, 2], deliveries[row, 3] = now, packets[packet, HOPS]
+
+
+@kernel
+def drop(drops: Ints, counters: Ints, flow: int, seq: int, now: int, node: int, cause: int) -> None:
+    row = counters[DROPPED]
+    counters[DROPPED] += 1
+    drops[row, 0], drops[row, 1], drops[row, 2] = flow, seq, now
+    drops[row, 3], drops[row, 4] = node, cause
+
+
+@kernel
+def drop_on_landing(
+    packets: Table, drops: Ints, counters: Ints, packet: int, now: int, node: int, ttl: int
+) -> None:
+    cause = TTL if packets[packet, HOPS] >= ttl else BUFFER
+    drop(drops, counters, packets[packet, FLOW], packets[packet, SEQ], now, node, cause)
 
 
 @kernel

@@ -10,14 +10,30 @@ from antbp.compiled.calls import Calls
 from antbp.compiled.graph import distances_on, graph_of
 from antbp.compiled.planes import NO_FAILURES, BackpressurePlane, FifoPlane
 from antbp.compiled.plus import Parts, PlusBackpressurePlane, PlusFifoPlane
-from antbp.compiled.pool import COLUMN, COST, DELIVERED, census, with_room
+from antbp.compiled.pool import (
+    COLUMN,
+    COST,
+    DELIVERED,
+    DROPPED,
+    FLOW,
+    NO_ANT,
+    SEQ,
+    TRAIL,
+    census,
+    members,
+    new_pool,
+    with_room,
+)
 from coordinator.arrays import Floats, Ints
+from coordinator.results.drops import NO_DROPS, NODE
 from coordinator.results.measurements import Measurements
+from coordinator.scenario.schema import Queues
 from coordinator.world.draws import fold
 from coordinator.world.network_state import NetworkState, codes_of, pairs_of
 from coordinator.world.traffic import virtual_twins
 from coordinator.world.world import World
 from node_agent.traits import Weights
+from node_agent.wire.messages import NODE_LEFT
 
 Watch = Callable[[str, int, int], None]  # the phase, the rounds done, and how many there are
 
@@ -47,7 +63,8 @@ class Simulation:
         self._node_ids = np.array(sorted(world.names.ids), np.int64)
         self._destinations = np.unique(np.array([f.destination for f in world.flows], np.int64))
         self._plane: BackpressurePlane | FifoPlane
-        self._calls, self._lost = calls, 0
+        self._calls = calls
+        self._departed = NO_DROPS  # with the nodes that have just left
         self._parts: Parts | None = None
 
     def run(self) -> None:
@@ -72,7 +89,8 @@ class Simulation:
     def _start(self, state: NetworkState) -> None:
         graph, flows = graph_of(state, self._node_ids, self._destinations), len(self._world.flows)
         unknown = np.full((len(self._node_ids), len(self._destinations)), np.nan)
-        setting, by_destination = (graph, unknown, flows), self._traits.queue_per == "destination"
+        pool = new_pool(len(unknown), flows, self._world.scenario.queues)
+        setting, by_destination = (graph, unknown, pool), self._traits.queue_per == "destination"
         if self._traits.takes_parts:
             plane = (
                 PlusBackpressurePlane(*setting, self._backpressure(real=True), self._world)
@@ -89,8 +107,9 @@ class Simulation:
     def _change(self, state: NetworkState) -> None:
         plane, graph = self._plane, graph_of(state, self._node_ids, self._destinations)
         left = np.searchsorted(self._node_ids, np.array(sorted(state.left), np.int64))
-        self._lost += int(plane.pool.held[left].sum())
-        plane.pool.held[left] = 0
+        if plane.pool.held[left].any():
+            self._departed = self._drops_with(left, state.slot)
+        plane.pool.held[left] = plane.pool.held_back[left] = 0
         if isinstance(plane, FifoPlane):
             inherit = self._traits.new_link_pheromone == "mean"
             plane.rewire(graph, left, float(self._routing.epsilon), inherit)
@@ -100,6 +119,16 @@ class Simulation:
             self._parts.rewire(graph, left)
         if state.last_update == state.slot and self._traits.updates:
             self._learn(state, state.slot)
+
+    def _drops_with(self, nodes: Ints, slot: int) -> Ints:
+        packets, found = self._plane.pool.packets, []
+        for queues, owners in self._plane.all_queues():
+            theirs = np.isin(owners, nodes)
+            found.append(members(packets, queues[theirs], owners[theirs]))
+        rows = np.concatenate(found)
+        owners, real = rows[packets[rows[:, 1], TRAIL] == NO_ANT].T
+        columns = packets[real, FLOW], packets[real, SEQ], slot, owners, NODE_LEFT
+        return np.stack(np.broadcast_arrays(*columns), axis=1).astype(np.int64)
 
     def _run_slots(self, state: NetworkState, start: int, stop: int) -> None:
         world, plane, arrivals = self._world, self._plane, self._world.arrivals(state)
@@ -117,13 +146,20 @@ class Simulation:
                 failed = NO_FAILURES if failed is None else np.ascontiguousarray(failed)
                 plane.run(world.rates(state, slots), counts, failed, slots.start)
                 self._calls.raise_fault(self._node_ids)
-            _, _, deliveries, counters, _, held = plane.pool
-            arrived = deliveries[: counters[DELIVERED]].copy()
-            self._measurements.add_slots(
-                state, counts, arrived, int(held.sum()), self._lost, int(counters[COST])
-            )
-            self._lost = counters[DELIVERED] = counters[COST] = 0
+            self._record(state, counts)
             self._watch("slots", slots.stop, world.scenario.slots)
+
+    def _record(self, state: NetworkState, arrivals: Ints) -> None:
+        pool, counters = self._plane.pool, self._plane.pool.counters
+        arrived = pool.deliveries[: counters[DELIVERED]].copy()
+        drops = np.concatenate([self._departed, pool.drops[: counters[DROPPED]]])
+        drops[:, NODE] = self._node_ids[drops[:, NODE]]
+        self._measurements.list_drops(drops)
+        self._measurements.add_slots(
+            state, arrivals, arrived, int(pool.held.sum()), len(drops), int(counters[COST])
+        )
+        counters[DELIVERED] = counters[COST] = counters[DROPPED] = 0
+        self._departed = NO_DROPS
 
     def _learn(self, state: NetworkState, slot: int) -> None:
         plane = self._plane
@@ -188,7 +224,8 @@ class Simulation:
     def _virtual_phase(self, data: FifoPlane, state: NetworkState, slot: int) -> Floats:
         """The pheromones that the ants leave, or those of equation M10."""
         nodes, originals = data.stranded()
-        setting = data.graph, data.distances, len(state.flows)
+        pool = new_pool(len(data.distances), len(state.flows), Queues())  # with no limits
+        setting = data.graph, data.distances, pool
         if self._traits.learns_by == "counts":
             counts = BackpressurePlane(*setting, self._backpressure(real=False))
             backpressure.add_each(counts.backlog, nodes, originals[:, COLUMN].copy())

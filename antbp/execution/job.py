@@ -26,14 +26,14 @@ def run_config_for(
     log_folder: str = "",
     direct: bool = False,
 ) -> RunConfig:
-    routing = world.scenario.routing
-    settings = Settings(
-        world.draw_key, world.top_rate, *(getattr(routing, key) for key in Settings._fields[2:])
-    )
+    routing, queues = world.scenario.routing, world.scenario.queues
+    keys = (getattr(routing, key) for key in Settings._fields[2:-2])
+    settings = Settings(world.draw_key, world.top_rate, *keys)
+    settings = settings._replace(limit=queues.limit, ttl=queues.ttl)
     if world.traits.takes_parts and "scale-free-plus" in world.scenario.corrections:
         settings = settings._replace(parts=(*routing.parts, SCALE_FREE))
     folder = log_folder if is_utf8(log_folder) else os.fsencode(log_folder)
-    given = settings if routing.params else settings[:-1]
+    given = settings if settings.has_limits else settings[: -2 if routing.params else -3]
     return RunConfig(code.name, code.sources, code.installed, given, logs, folder, direct)
 
 

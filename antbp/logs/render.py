@@ -12,13 +12,13 @@ from antbp.logs.query import Entry
 from antbp.logs.values import announced, for_json
 from coordinator.errors import counted
 from node_agent.wire import messages
-from node_agent.wire.messages import BROADCAST, COORDINATOR, FORMS, NOTE
+from node_agent.wire.messages import BROADCAST, COORDINATOR, DROP_CAUSES, FORMS, NOTE
 from node_agent.wire.ticks import DATA, PHASES, phase_of, slot_of, step_of
 
 _LINE = "{:>6} {:<8} {:>5}  {:>{width}} {} {:<{peer}} {:<9} {}"
 _ARROWS = {"in": "<-", "out": "->", "note": "  "}
 _HOPS = {messages.NOBODY: "wait", messages.DROPPED: "drop"}
-_SHOWN = 200  # characters of an announcement
+_SHOWN = 200  # characters of an announcement, or of a list of packets in a report
 
 
 def as_object(entry: Entry, labels: Mapping[int, str], whole: bool = False) -> dict[str, Any]:
@@ -111,11 +111,10 @@ def _summarise(item: Mapping[str, Any]) -> str:
     match item["type"]:
         case "window":
             arrivals = sum(count for *_, count in item["arrivals"])
-            paused = ", paused" if item["paused"] else ""
-            return f"rounds {item['rounds']}, neighbours {list(item['neighbours'])}, arrivals {arrivals}{paused}"
+            flags = "".join(f", {flag}" for flag in ("paused", "inventory") if item[flag])
+            return f"rounds {item['rounds']}, neighbours {list(item['neighbours'])}, arrivals {arrivals}{flags}"
         case "report":
-            dropped = f", {len(item['drops'])} dropped" if item["drops"] else ""
-            return f"{item['held']} packets held, {len(item['deliveries'])} delivered{dropped}"
+            return _report(item)
         case "hello" | "distances":
             return _table(item["distances"])
         case "outlook":
@@ -124,8 +123,7 @@ def _summarise(item: Mapping[str, Any]) -> str:
             piggybacked = _tables(item, "counts", "receipts", "distances")
             return _joined(_state(item, "backlogs"), *piggybacked)
         case "announcement":
-            text = repr(item["message"])
-            text = text if len(text) <= _SHOWN else f"{text[:_SHOWN]}..."
+            text = _cut(repr(item["message"]))
             return _joined(f"{text} ({counted(item['bytes'], 'byte')})", _state(item, "utilities"))
         case "offers":
             return "; ".join(
@@ -148,6 +146,22 @@ def _summarise(item: Mapping[str, Any]) -> str:
         case "routes":
             return " ".join(_HOPS.get(hop) or str(hop) for hop in item["hops"])
     return ""
+
+
+def _report(item: Mapping[str, Any]) -> str:
+    by_cause = {messages.SCHEME: [_runs(row[:2] for row in item["drops"])]} if item["drops"] else {}
+    for flow, first, count, _, cause in item["discards"]:
+        by_cause.setdefault(cause, []).append(_range(flow, first, count))
+    count = len(item["drops"]) + sum(row[2] for row in item["discards"])
+    causes = (f"{DROP_CAUSES[cause]} {_cut(' '.join(runs))}" for cause, runs in by_cause.items())
+    dropped = f", {count} dropped ({'; '.join(causes)})" if count else ""
+    before = _cut(" ".join(_range(*row) for row in item["inventory"]))
+    held = f"{item['held']} packets held, {len(item['deliveries'])} delivered{dropped}"
+    return _joined(held, before and f"inventory {before}")
+
+
+def _cut(text: str) -> str:
+    return text if len(text) <= _SHOWN else f"{text[:_SHOWN]}..."
 
 
 def _state(item: Mapping[str, Any], name: str) -> str:
@@ -175,5 +189,9 @@ def _runs(packets: Iterable[Sequence[int]]) -> str:
     offsets = ((flow, seq - place, seq) for place, (flow, seq) in enumerate(packets))
     for (flow, _), members in groupby(offsets, itemgetter(0, 1)):
         first, *later = (seq for *_, seq in members)
-        runs.append(f"{flow}:{first}" + (f"-{later[-1]}" if later else ""))
+        runs.append(_range(flow, first, 1 + len(later)))
     return " ".join(runs)
+
+
+def _range(flow: int, first: int, count: int) -> str:
+    return f"{flow}:{first}" + (f"-{first + count - 1}" if count > 1 else "")

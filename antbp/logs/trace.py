@@ -6,12 +6,23 @@ from typing import Any
 
 from antbp.logs.frames import Carried, carried_by
 from antbp.logs.reader import RunLogs
+from antbp.store.drops import read_drops
 from antbp.store.folder import PACKETS
 from antbp.store.windows import Span
 from coordinator.errors import InputError, quoted
+from coordinator.results.drops import CAUSE, FLOW, SEQ, SLOT
+from coordinator.scenario.schema import Scenario
 from coordinator.world.names import Names
 from node_agent.wire import messages
+from node_agent.wire.messages import DROP_CAUSES, NODE_LEFT, SCHEME, Message
 from node_agent.wire.ticks import DATA, phase_of, slot_of
+
+_DROPPED = {
+    "buffer": "dropped at node {where} in slot {slot}, by its full buffer",
+    "ttl": "dropped at node {where} in slot {slot}, at the hop limit (ttl)",
+    "node-left": "lost with node {where}, which left in slot {slot}",
+    "scheme": "dropped by the scheme at node {where} in slot {slot}, after a wait of {wait} slots",
+}
 
 
 def trace(logs: RunLogs, packet: str) -> dict[str, Any]:
@@ -22,7 +33,8 @@ def trace(logs: RunLogs, packet: str) -> dict[str, Any]:
     source, destination, injected = _look_up(logs, flow, seq)
     spans = [span for span in logs.spans.standing() if phase_of(span.first) == DATA]
     end = slot_of(spans[-1].last) + 1 if spans else injected
-    follower = _Follower(logs, spans, Carried(flow, seq, ant=False))
+    scenario, cause = logs.run.scenario(), None
+    follower = _Follower(logs, scenario, spans, Carried(flow, seq, ant=False))
     hops, node, since, fate = [], source, injected, "delivered"
     while node != destination:
         left = follower.left_at(node, since)
@@ -37,7 +49,11 @@ def trace(logs: RunLogs, packet: str) -> dict[str, Any]:
             )
             end = slot
             if node in follower.dropped:
-                fate, end = "dropped", follower.dropped[node]
+                fate, (end, cause) = "dropped", follower.dropped[node]
+            elif fate == "lost":
+                cause = NODE_LEFT
+            elif (left := _listed_leave(logs, flow, seq)) is not None:
+                fate, end, cause = "lost", left, NODE_LEFT
             break
         hops.append(
             {"node": node, "next": following, "ready": since, "sent": slot, "wait": slot - since}
@@ -51,10 +67,19 @@ def trace(logs: RunLogs, packet: str) -> dict[str, Any]:
         "injected": injected,
         "hops": hops,
         "fate": fate,
+        "cause": None if cause is None else DROP_CAUSES[cause],
         "node": node,
         "slot": since - 1 if fate == "delivered" else end,
-        "wait": 0 if fate == "delivered" else end - since,
+        "wait": 0 if fate == "delivered" else max(end - since, 0),
+        **({"slot_ms": scenario.units.ms(1)} if scenario.units else {}),
     }
+
+
+def _listed_leave(logs: RunLogs, flow: int, seq: int) -> int | None:
+    """A node that leaves by a movement file has no event in the scenario."""
+    rows = read_drops(logs.run.path, logs.summary)
+    rows = rows[(rows[:, FLOW] == flow) & (rows[:, SEQ] == seq) & (rows[:, CAUSE] == NODE_LEFT)]
+    return int(rows[0, SLOT]) if len(rows) else None
 
 
 def _look_up(logs: RunLogs, flow: int, seq: int) -> tuple[int, int, int]:
@@ -78,12 +103,14 @@ def _look_up(logs: RunLogs, flow: int, seq: int) -> tuple[int, int, int]:
 
 
 class _Follower:
-    def __init__(self, logs: RunLogs, spans: list[Span], packet: Carried) -> None:
+    def __init__(
+        self, logs: RunLogs, scenario: Scenario, spans: list[Span], packet: Carried
+    ) -> None:
         self._logs, self._spans, self._packet = logs, spans, packet
         self._sent: dict[int, dict[int, int]] = {}  # node → slot → where the packet went
         self._read: dict[int, int] = {}  # node → the slot that its log has been read up to
-        self.dropped: dict[int, int] = {}  # node → slot, by the reports that have been read
-        self._leaves = [e for e in logs.run.scenario().events if e.action == "leave"]
+        self.dropped: dict[int, tuple[int, int]] = {}  # node → slot and cause, by its reports
+        self._leaves = [e for e in scenario.events if e.action == "leave"]
         self._labels = logs.labels()
 
     def left_at(self, node: int, since: int) -> int | None:
@@ -100,11 +127,12 @@ class _Follower:
             raise InputError(
                 f"the packet reaches node {node}, which has no log here. {logs.elsewhere}"
             )
+        came = since - bool(self._sent)  # it may have been dropped on landing, the slot before
         log = logs.nodes[node] if node in self._sent else logs.open(node)
         sent = self._sent.setdefault(node, {})
         for span in self._spans:
             first, last = slot_of(span.first), slot_of(span.last)
-            if last < since or first >= stop:
+            if last < came or first >= stop:
                 continue
             if last >= self._read.get(node, 0):
                 self._read[node] = last + 1
@@ -119,17 +147,23 @@ class _Follower:
                         ):
                             sent[slot_of(tick)] = to
                         elif message.kind == messages.REPORT:
-                            self._note_drop(node, message.drops)
+                            self._note_drop(node, message)
             if (slot := min((slot for slot in sent if slot >= since), default=None)) is not None:
                 return slot, sent[slot]
             if node in self.dropped:
                 break
         return stop, None
 
-    def _note_drop(self, node: int, drops: tuple[Any, ...]) -> None:
-        for drop in drops:
-            if type(drop) is tuple and drop[:-1] == self._packet[:2]:
-                self.dropped[node] = drop[-1]
+    def _note_drop(self, node: int, report: Message) -> None:
+        """Rows that make no sense are passed over."""
+        for row in (*report.drops, *report.discards):
+            match row:
+                case (int(flow), int(seq), int(slot)) if (flow, seq) == self._packet[:2]:
+                    self.dropped[node] = slot, SCHEME
+                case (int(flow), int(first), int(count), int(slot), int(cause)):
+                    here = flow == self._packet.flow and 0 <= self._packet.seq - first < count
+                    if here and 0 <= cause < len(DROP_CAUSES):
+                        self.dropped[node] = slot, cause
 
 
 def in_words(journey: dict[str, Any], labels: dict[int, str]) -> Iterator[str]:
@@ -143,10 +177,13 @@ def in_words(journey: dict[str, Any], labels: dict[int, str]) -> Iterator[str]:
     for hop in journey["hops"]:
         yield f"{hop['sent']:>6} {hop['wait']:>5}  {name(hop['node'])} -> {name(hop['next'])}"
     where, slot, wait = name(journey["node"]), journey["slot"], journey["wait"]
+    if journey["cause"]:
+        yield f"not delivered: {_DROPPED[journey['cause']].format(where=where, slot=slot, wait=wait)}"
+        return
+    latency = slot - journey["injected"]
+    in_ms = f" ({latency * journey['slot_ms']:,.6g} ms)" if "slot_ms" in journey else ""
     yield {
-        "delivered": f"delivered in slot {slot}: {len(journey['hops'])} hops, latency {slot - journey['injected']}",
+        "delivered": f"delivered in slot {slot}: {len(journey['hops'])} hops, latency {latency}{in_ms}",
         "queued": f"not delivered: still queued at node {where} at the end, after a wait of {wait} slots",
-        "lost": f"not delivered: lost with node {where}, which left in slot {slot}",
-        "dropped": f"not delivered: dropped by the scheme at node {where} in slot {slot}, after a wait of {wait} slots",
         "unknown": f"last seen at node {where}, whose log ends before slot {slot}",
     }[journey["fate"]]

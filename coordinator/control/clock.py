@@ -1,12 +1,14 @@
 """Virtual time: it hands out windows, takes in reports, and can go back to the start of a slot."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Set
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from coordinator.arrays import Ints
+from coordinator.control.inventory import Inventory
 from coordinator.control.slices import NodeSlices, relay_deposits
+from coordinator.results.drops import NO_DROPS
 from coordinator.results.measurements import Measurements
 from coordinator.scenario.schema import Event
 from coordinator.world.network_state import START, NetworkState
@@ -41,6 +43,7 @@ class Clock:
         self._slices = NodeSlices(world.initial)
         self._arrivals: dict[int, Arrivals] = {}
         self._counts: Ints
+        self._departed = NO_DROPS  # with the nodes that left in this slot
         self._deposits: Mapping[int, list[Deposit]]
         self._rewind()
         if not traits.needs_distances:
@@ -93,6 +96,16 @@ class Clock:
             windows[node] = _EMPTY._replace(number=self.number, checkpoint=self.number)
         return windows
 
+    def inventory(self, ended: Set[int]) -> Inventory:
+        """Whom the next window should ask for its packets. `ended` nodes have lost their process."""
+        if not self.opening or self.state.slot != self.slot:
+            return Inventory()
+        return Inventory.of(self.measurements.held, self.state.left, ended)
+
+    def take_inventory(self, inventory: Inventory, reports: Mapping[int, Report]) -> None:
+        """The answers count with the slot itself, which may yet begin again."""
+        self._departed = inventory.drops(self.measurements, reports)
+
     def commit(self, reports: Mapping[int, Report]) -> None:
         """Every node has finished the window."""
         self.number += 1
@@ -115,7 +128,7 @@ class Clock:
             self._seqs[VIRTUAL] = self._next_seqs() + self._counts.sum(axis=0)
             self.step += self.rounds
         else:
-            self.measurements.add_reports(self.state, self._counts, reports)
+            self.measurements.add_reports(self.state, self._counts, reports, self._departed)
             self._seqs[DATA] = self._next_seqs() + self._counts.sum(axis=0)
             self._open_slot(self.slot + self.rounds)
 
@@ -133,7 +146,7 @@ class Clock:
 
     def _rewind(self) -> None:
         self.number: int = self._checkpoint.number
-        self._deposits = self._checkpoint.deposits
+        self._deposits, self._departed = self._checkpoint.deposits, NO_DROPS
         self.state: NetworkState = self.world.advance(self._checkpoint.state, self.slot)
         if self.state is not self._slices.state:
             self._slices, self._arrivals = NodeSlices(self.state), {}

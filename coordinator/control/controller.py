@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from coordinator.control.admission import Admission
 from coordinator.control.churn import Churn, Position
 from coordinator.control.clock import Clock
+from coordinator.control.inventory import Inventory
 from coordinator.control.membership import Member, Membership
 from coordinator.control.pace import Pace
 from coordinator.errors import Interrupted, RunError
@@ -81,6 +82,8 @@ class Controller(Endpoint):
         self._config: RunConfig
         self._awaited: frozenset[int] | None = None  # None: no window is out
         self._reports: dict[int, Report] = {}
+        self._inventory = Inventory()  # that the window takes
+        self._ended: set[int] = set()  # nodes whose hosts have gone since the last slot
         self._most = policy.window
         self._beat = self._echo = self._quiet = self._attempts = self._last_beat = 0
         self._repeated: int | None = None  # the number of the last window that was
@@ -230,8 +233,12 @@ class Controller(Endpoint):
         return self._send_windows(clock, now) if self._awaited is None else float("inf")
 
     def _commit(self, clock: Clock) -> None:
+        if self._inventory.leaving:
+            clock.take_inventory(self._inventory, self._reports)
+            self._reports = {n: it for n, it in self._reports.items() if n in clock.state.present}
         self._observer.committing(clock, self.epoch, self._reports)
         if clock.phase == DATA:
+            self._ended.clear()
             self.pace.passed()
         else:
             self.pace.restart()
@@ -283,6 +290,7 @@ class Controller(Endpoint):
                 if dead
                 else Interrupted("every agent was stopped")
             )
+        self._ended.update(node for member in departed for node in member.incarnations)
         events, dropped = self.churn.remove(departed)
         self._abandon_window()
         if dead:
@@ -311,13 +319,20 @@ class Controller(Endpoint):
                 return due
             self._warn_of_lag()
             most = self.pace.most(most)
+        own_code = not self.admission.other_code  # other code may know no census and no inventory
+        self._inventory = clock.inventory(self._ended) if own_code else Inventory()
+        asked = self._inventory.asked
         for node, window in clock.windows(most).items():
-            census = window.census and not self.admission.other_code  # which may not know of it
-            window = window._replace(incarnation=self.membership.incarnations[node], census=census)
+            window = window._replace(
+                incarnation=self.membership.incarnations[node],
+                census=window.census and own_code,
+                inventory=node in asked,
+            )
             fields = messages.on_wire(messages.WINDOW, window)
             size = self._publish(self._topics.inbox(node), messages.WINDOW, clock.tick, fields)
             clock.measurements.count(clock.phase, messages.WINDOW, 1, size)
-        self._awaited, self._reports, self._quiet = clock.state.present, {}, 0
+        self._awaited = clock.state.present | asked if asked else clock.state.present
+        self._reports, self._quiet = {}, 0
         return float("inf") if self._awaited else now
 
     def _warn_of_lag(self) -> None:

@@ -3,7 +3,7 @@
 A cause is an index into `node_agent.wire.messages.DROP_CAUSES`.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -17,9 +17,30 @@ NO_DROPS = np.empty((0, 5), np.int64)
 
 def reported_drops(reports: Mapping[int, Report]) -> Ints:
     rows = [(*drop, node, SCHEME) for node, report in reports.items() for drop in report.drops]
-    return np.array(rows, np.int64) if rows else NO_DROPS
+    ranges = [
+        (flow, first, count, slot, node, cause)
+        for node, report in reports.items()
+        for flow, first, count, slot, cause in report.discards
+    ]
+    if not rows and not ranges:
+        return NO_DROPS
+    return np.concatenate([np.array(rows, np.int64).reshape(-1, 5), from_ranges(ranges)])
+
+
+def from_ranges(ranges: Sequence[tuple[int, ...]]) -> Ints:
+    """From rows of (flow, first seq, packets, slot, node, cause)."""
+    table = np.array(ranges, np.int64).reshape(-1, 6)
+    counts = table[:, 2]
+    drops: Ints = np.repeat(np.delete(table, 2, axis=1), counts, axis=0)
+    drops[:, SEQ] += np.arange(len(drops)) - np.repeat(np.cumsum(counts) - counts, counts)
+    return drops
+
+
+def codes_of_packets(rows: Ints) -> Ints:
+    """One number for each row that begins with a flow and a seq, in the same order."""
+    return rows[:, FLOW] << 32 | rows[:, SEQ]
 
 
 def in_order(drops: Ints) -> Ints:
     """By flow and seq."""
-    return drops[np.argsort(drops[:, FLOW] << 32 | drops[:, SEQ], kind="stable")]
+    return drops[np.argsort(codes_of_packets(drops), kind="stable")]

@@ -7,7 +7,7 @@ import numpy as np
 
 from coordinator.arrays import Floats, Ints
 from coordinator.errors import RunError
-from coordinator.results.drops import NO_DROPS, in_order, reported_drops
+from coordinator.results.drops import NO_DROPS, codes_of_packets, in_order, reported_drops
 from coordinator.results.history import History
 from coordinator.results.packets import Packets, batches_of
 from coordinator.world.network_state import NetworkState
@@ -30,7 +30,7 @@ class Measurements:
         self.messages: Counter[tuple[int, int]] = Counter()  # by phase and kind
         self.bytes: Counter[tuple[int, int]] = Counter()
         self.received: Counter[int] = Counter()  # by phase
-        self._held: dict[int, int] = {}
+        self.held: dict[int, int] = {}  # by node, as the agents last reported
         self._batches = [np.empty((0, 3), np.int64)]
         self._deliveries = [np.empty((0, 4), np.int64)]
         self._drops = [NO_DROPS]  # the first is in order, and the rest have come since
@@ -79,18 +79,20 @@ class Measurements:
             )
 
     def add_reports(
-        self, state: NetworkState, arrivals: Ints, reports: Mapping[int, Report]
+        self, state: NetworkState, arrivals: Ints, reports: Mapping[int, Report], departed: Ints
     ) -> None:
+        """`departed` are the drops with the nodes that left in the first of these slots."""
         left = state.left if state.slot == self.slots else ()
-        lost = sum(self._held.get(node, 0) for node in left)
+        lost = sum(self.held.get(node, 0) for node in left)
         drops = reported_drops(reports)
+        self.list_drops(departed)
         self.list_drops(drops)
-        self._held = {node: report.held for node, report in reports.items()}
+        self.held = {node: report.held for node, report in reports.items()}
         rows = [row for report in reports.values() for row in report.deliveries]
         cost = sum(report.cost for report in reports.values())
         deliveries = np.array(rows, np.int64).reshape(-1, 4)
         self.add_slots(
-            state, arrivals, deliveries, sum(self._held.values()), lost + len(drops), cost
+            state, arrivals, deliveries, sum(self.held.values()), lost + len(drops), cost
         )
         queued = [(flow, node, n) for node, report in reports.items() for flow, n in report.queued]
         self.census = np.array(sorted(queued), np.int64).reshape(-1, 3)
@@ -108,6 +110,14 @@ class Measurements:
         self._batches = [np.concatenate(self._batches)]
         self._deliveries = [np.concatenate(self._deliveries)]
         return Packets.of(flows, self.slots, self._batches[0], self._deliveries[0])
+
+    def under_way(self) -> Ints:
+        """Rows of (flow, seq) for the packets that have neither arrived nor been dropped."""
+        packets = self.packets(self.history.world.flows)
+        rows = np.stack(
+            [column[packets.delivered < 0] for column in (packets.flow, packets.seq)], 1
+        )
+        return rows[~np.isin(codes_of_packets(rows), codes_of_packets(self.drops))]
 
     def by_phase(self, counter: Counter[tuple[int, int]]) -> dict[str, dict[str, int]]:
         """One of the counters, by the names of phases and kinds."""

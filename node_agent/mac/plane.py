@@ -10,8 +10,11 @@ from node_agent.state.queues import Packet
 from node_agent.wire.messages import (
     Arrival,
     ArrivedAnt,
+    Discard,
     Message,
 )
+
+_UNLIMITED = 1 << 62
 
 
 class WindowStats:
@@ -21,6 +24,7 @@ class WindowStats:
         self.cost = 0
         self.deliveries: list[tuple[int, int, int, int]] = []
         self.drops: list[tuple[int, int, int]] = []
+        self.discards: list[Discard] = []
         self.ants: list[ArrivedAnt] = []
         self.backlogs: list[int] = []
         self.transmissions: list[tuple[int, int, int]] = []
@@ -31,6 +35,7 @@ class Plane(ABC):
 
     state_kind: int
     payload_kind: int
+    paces = False  # its arrivals are held back, outside the node's limit
 
     def __init__(self, node: Node) -> None:
         self.node = node
@@ -66,7 +71,19 @@ class Plane(ABC):
     def rewire(self, broken: Iterable[int]) -> None:  # noqa: B027
         """Links or distances have changed. `broken` is in order of id."""
 
+    def discarded(self, flow: int, seq: int) -> None:  # noqa: B027
+        """A neighbour's packet was dropped on landing, and `receive` will not see it."""
+
+    def room(self) -> int:
+        """How many more packets its queues may take."""
+        return (self.node.settings.limit or _UNLIMITED) - self.held
+
     def packets(self) -> list[Packet]:
+        """The real ones in its queues."""
+        return []
+
+    def held_back(self) -> list[Arrival]:
+        """The rest of what it holds."""
         return []
 
     def _charge(self, neighbour: int, destination: int, packets: int, stats: WindowStats) -> None:

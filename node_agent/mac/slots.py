@@ -1,5 +1,6 @@
 """The slot loop, the same for counts, ants and packets."""
 
+from node_agent.mac.buffer import arrivals_that_fit, packets_that_fit
 from node_agent.mac.mailbox import Mailbox, Post, Waiting
 from node_agent.mac.plane import Plane, WindowStats
 from node_agent.mac.radio import Radio
@@ -14,13 +15,15 @@ def run_slots(
     node, interferers, neighbours = plane.node, window.interferers, window.neighbours
     radio, paused, backlogs = Radio(window), window.paused, stats.backlogs
     ticks, start, real = ticks_from(first, window.rounds), time_of(first), phase_of(first) == DATA
-    me, partner = node.id, NOBODY
+    me, partner, limited = node.id, NOBODY, real and node.settings.has_limits
     for tick, (offset, rates, arrivals) in zip(ticks, radio.rounds(), strict=True):
         now, node.rate_row = start + offset, rates
         if real:
             node.slot = now
         if arrivals:
-            plane.admit(arrivals, now)
+            plane.admit(
+                arrivals_that_fit(plane, arrivals, now, stats) if limited else arrivals, now
+            )
         if paused:
             backlogs.append(plane.held)
             continue
@@ -44,10 +47,13 @@ def run_slots(
             partner = NOBODY
         elif link[2] == me:
             partner = link[1]
-            if mailbox.payloads[partner].kind == FAILED:
+            message = mailbox.payloads[partner]
+            if message.kind == FAILED:
                 plane.fail(partner, me)
+            elif limited:
+                plane.receive(partner, packets_that_fit(plane, message, now, stats), now, stats)
             else:
-                plane.receive(partner, mailbox.payloads[partner], now, stats)
+                plane.receive(partner, message, now, stats)
         else:
             partner, moved = link[2], 0
             if radio.fails(offset, partner):

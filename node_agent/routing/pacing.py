@@ -1,11 +1,13 @@
 """A source keeps only a window of each flow in the network, going by receipts from its destination.
 
 A receipt is the number of a flow's packets that have arrived. It travels back one hop a slot, among
-the nodes that have carried the flow.
+the nodes that have carried the flow. Once a node has dropped a packet, counting arrivals no longer
+says what is in flight. A mark then travels in the same way, under the key ~flow: the sequence
+number after the latest packet that has been dropped or has arrived.
 """
 
 from node_agent.state.node import SCALE_FREE, Node
-from node_agent.state.queues import Fifo, Packet, new_packets
+from node_agent.state.queues import Fifo, Packet, new_packet
 from node_agent.traits import WindowShape
 from node_agent.wire.messages import Arrival
 
@@ -41,12 +43,14 @@ class RoundTrips:
     def start(self, seq: int, now: int, receipt: int) -> None:
         self._timed = self._timed or (seq, now, receipt)
 
-    def window(self, receipt: int, now: int, hops: int) -> int:
+    def window(self, receipt: int, now: int, hops: int, lossy: bool) -> int:
         """Twice what arrives in an empty path's round trip, so it grows until trips have doubled."""
         if self._timed is None:
             return self._window
         seq, since, earlier = self._timed
         trip, back = now - since, receipt > seq
+        if lossy:  # news of a drop comes back from part of the way
+            trip = max(trip, 2 * hops)
         if back:
             self._least = min(self._least or trip, trip)
         empty = min(self._least, 3 * hops)  # the path may never have been empty
@@ -57,52 +61,103 @@ class RoundTrips:
 
 
 class Source:
-    def __init__(self, destination: int, first: int, patience: int) -> None:
+    """Its held packets are a range of sequence numbers, and are made when they are released."""
+
+    def __init__(self, destination: int, first: int, patience: int, dated: bool) -> None:
+        """Unless it is `dated`, it forgets when they arrived, and so needs no memory for them."""
         self.destination, self.next_seq, self._patience = destination, first, patience
-        self.held: Fifo[Packet] = Fifo()
+        self.held = 0
+        self._injected: Fifo[int] | None = Fifo() if dated else None
         self.trips = RoundTrips(0)
+        self.mark = self.lost = 0  # the last mark, and how far it was ahead of the receipt
+        self.led = -1  # the last slot in which it had the first claim on the node's room
         self._written_off = self._idle = self._seen = 0
 
-    def release(self, window: int, receipt: int) -> list[Packet]:
+    def hold(self, count: int, now: int) -> None:
+        self.held += count
+        if self._injected is not None:
+            self._injected.extend([now] * count)
+
+    def follow(self, mark: int, receipt: int) -> None:
+        self.mark, self.lost, self._written_off = mark, max(mark - receipt, 0), 0
+
+    def allowance(self, window: int, receipt: int) -> int:
         in_flight = self.next_seq - receipt
         stuck = receipt == self._seen and in_flight - self._written_off >= window
         self._seen, self._idle = receipt, self._idle + 1 if stuck else 0
         if self._idle == self._patience:
             self._written_off, self._idle = in_flight - window // 2, 0
-        packets = self.held.take(max(window - in_flight + self._written_off, 0))
-        self.next_seq += len(packets)
-        return packets
+        return min(self.held, window - in_flight + self._written_off)
+
+    def release(self, flow: int, count: int, now: int) -> list[Packet]:
+        slots = [now] * count if self._injected is None else self._injected.take(count)
+        dated, destination = enumerate(slots, self.next_seq), self.destination
+        self.next_seq, self.held = self.next_seq + count, self.held - count
+        return [new_packet((flow, seq, destination, slot, 0, 0, None)) for seq, slot in dated]
 
 
 class Pacing:
     def __init__(self, node: Node, shape: WindowShape) -> None:
         self._node, self._shape = node, shape
+        self.held = 0  # packets, at all its sources
         self._sources: dict[int, Source] = {}  # by flow
-        self._receipts: dict[int, int] = {}  # of the flows that this node has carried
+        self._receipts: dict[int, int] = {}  # and marks, of the flows that this node has carried
         self._fresh: dict[int, int] = {}  # those not yet announced
+        self._marks = node.settings.has_limits
 
     def hold(self, arrivals: list[Arrival], now: int) -> int:
         """Returns how many packets they are."""
+        before = self.held
         for flow, destination, first, count in arrivals:
             if flow not in self._sources:
-                self._sources[flow] = Source(destination, first, self._shape.patience)
-            self._receipts.setdefault(flow, first)
-            self._sources[flow].held.extend(new_packets(flow, destination, first, count, now))
-        return sum(count for *_, count in arrivals)
+                dated = self._node.settings.limit is None
+                self._sources[flow] = Source(destination, first, self._shape.patience, dated)
+                self._meet(flow, first)
+            self._sources[flow].hold(count, now)
+            self.held += count
+        return self.held - before
 
-    def release(self, rates: dict[int, int]) -> dict[int, list[Packet]]:
-        released = {
-            flow: self._release(source, self._receipts[flow], rates)
+    def release(self, rates: dict[int, int], room: int) -> dict[int, list[Packet]]:
+        """By flow, in order."""
+        if not self.held:
+            return {}
+        counts = {
+            flow: count
             for flow, source in sorted(self._sources.items())
-            if source.held.length and source.destination in self._node.distances
+            if source.held
+            and source.destination in self._node.distances
+            and (count := self._allowance(flow, source, rates)) > 0
         }
-        return {flow: packets for flow, packets in released.items() if packets}
+        if sum(counts.values()) > room:
+            counts = self._share(counts, room)
+        released, now = {}, self._node.slot
+        for flow, count in counts.items():
+            source = self._sources[flow]
+            source.trips.start(source.next_seq, now, self._receipts[flow] + source.lost)
+            released[flow] = source.release(flow, count, now)
+            self.held -= count
+        return released
 
-    def _release(self, source: Source, receipt: int, rates: dict[int, int]) -> list[Packet]:
+    def _share(self, wanted: dict[int, int], room: int) -> dict[int, int]:
+        """The flows take turns to go first."""
+        counts: dict[int, int] = {}
+        for flow in sorted(wanted, key=lambda flow: self._sources[flow].led):
+            if not room:
+                break
+            if not counts:
+                self._sources[flow].led = self._node.slot
+            counts[flow] = min(wanted[flow], room)
+            room -= counts[flow]
+        return dict(sorted(counts.items()))
+
+    def _allowance(self, flow: int, source: Source, rates: dict[int, int]) -> int:
         node = self._node
+        if self._marks and self._receipts[~flow] != source.mark:
+            source.follow(self._receipts[~flow], self._receipts[flow])
+        receipt = self._receipts[flow] + source.lost
         distance, top_rate = node.distances[source.destination], node.settings.top_rate
         if SCALE_FREE not in node.settings.parts:
-            return source.release(window_for(distance, top_rate, self._shape), receipt)
+            return source.allowance(window_for(distance, top_rate, self._shape), receipt)
         shortest = max(min(node.lengths.values(), default=1), 1)
         top_rate = follow_rates(top_rate, max([shortest, *rates.values()]))
         hops = max(distance // min(shortest, top_rate), 1)  # a guess
@@ -111,18 +166,28 @@ class Pacing:
         window = max(
             window_for(distance, top_rate, self._shape),
             4 * hops,  # on slow links a few packets a hop are the least that keeps them busy
-            source.trips.window(receipt, node.slot, hops),
+            source.trips.window(receipt, node.slot, hops, source.mark > 0),
             (hops - NEAR) * top_rate if source.trips.count < 2 else 0,
         )
-        if packets := source.release(window, receipt):
-            source.trips.start(packets[0].seq, node.slot, receipt)
-        return packets
+        return source.allowance(window, receipt)
 
     def carry(self, flow: int, seq: int, arrived: bool) -> None:
-        if arrived:  # a destination that joined late takes the earlier packets for gone
-            self._receipts[flow] = self._fresh[flow] = self._receipts.get(flow, seq) + 1
-        else:
-            self._receipts.setdefault(flow, 0)
+        if flow not in self._receipts:
+            # A destination that joined late takes the earlier packets for gone.
+            self._meet(flow, seq if arrived else 0)
+        if arrived:
+            self._receipts[flow] = self._fresh[flow] = self._receipts[flow] + 1
+            if self._marks and self._receipts[~flow]:
+                self.hear({~flow: seq + 1})
+
+    def lose(self, flow: int, seq: int) -> None:
+        self._meet(flow, 0)
+        self.hear({~flow: seq + 1})
+
+    def _meet(self, flow: int, receipt: int) -> None:
+        self._receipts.setdefault(flow, receipt)
+        if self._marks:
+            self._receipts.setdefault(~flow, 0)
 
     def hear(self, receipts: dict[int, int]) -> None:
         for flow, receipt in receipts.items():
@@ -133,5 +198,6 @@ class Pacing:
         fresh, self._fresh = self._fresh, {}
         return fresh
 
-    def packets(self) -> list[Packet]:
-        return [packet for source in self._sources.values() for packet in source.held]
+    def held_back(self) -> list[Arrival]:
+        sources = self._sources.items()
+        return [(flow, it.destination, it.next_seq, it.held) for flow, it in sources if it.held]

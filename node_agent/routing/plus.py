@@ -23,13 +23,13 @@ class PlusParts:
         self._highs: Highs = {}
         self._settled_on: object = None  # the lengths that the distances are known to fit
 
-    def open_slot(self, tick: int, post: Post) -> Iterable[list[Packet]]:
+    def open_slot(self, tick: int, post: Post, room: int) -> Iterable[list[Packet]]:
         """Repair the distances, and return the packets that the sources let go, flow by flow."""
         node, self.changes = self._node, {}
         if self._repairs and self._settled_on != (node.lengths, node.is_destination):
             self._settled_on = node.lengths, node.is_destination
             self.changes = repair_distances(node, self._highs)
-        if released := self.pacing.release(node.rates):
+        if released := self.pacing.release(node.rates, room):
             counts = {flow: len(packets) for flow, packets in released.items()}
             post(NOTE, RELEASES, tick, (counts,))
         return released.values()
@@ -62,8 +62,12 @@ class WithPlusParts(Plane):
 
     _parts: PlusParts
 
+    def _fit_parts(self, node: Node, shape: WindowShape) -> None:
+        self._parts = PlusParts(node, shape)
+        self.paces = self._parts.paces
+
     def admit(self, arrivals: list[Arrival], now: int) -> None:
-        if self._parts.paces:
+        if self.paces:
             self.held += self._parts.pacing.hold(arrivals, now)
         else:
             super().admit(arrivals, now)  # type: ignore[safe-super]
@@ -80,8 +84,15 @@ class WithPlusParts(Plane):
         super().rewire(broken)
         self._parts.unsettle()
 
-    def packets(self) -> list[Packet]:
-        return super().packets() + self._parts.pacing.packets()
+    def discarded(self, flow: int, seq: int) -> None:
+        if self.paces:
+            self._parts.pacing.lose(flow, seq)
+
+    def room(self) -> int:
+        return super().room() + self._parts.pacing.held
+
+    def held_back(self) -> list[Arrival]:
+        return self._parts.pacing.held_back()
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         twin: Self = super().__deepcopy__(memo)  # type: ignore[misc]

@@ -138,15 +138,19 @@ class Agent:
             self._receive(*waiting)
 
     def _run(self, window: Window) -> Parts[None]:
-        router = self._restore(window)
-        report = yield from router.run(self._first, window, self._mailbox, self._post)
+        self._restore(window)
+        inventory = self.router.inventory() if window.inventory and self.router else ()
+        if window.fresh or self.router is None:
+            self.router = Router(Node(self.id, self._settings), self.scheme)
+        report = yield from self.router.run(self._first, window, self._mailbox, self._post)
         self._delivered += len(report.deliveries)
         sent = tuple((kind, len(sizes), sum(sizes)) for kind, sizes in self._sent.items())
-        report = report._replace(sent=sent, received=self._mailbox.received + 1)  # and the window
+        received = self._mailbox.received + 1  # and the window
+        report = report._replace(sent=sent, received=received, inventory=inventory)
         self._post(COORDINATOR, REPORT, self._first, on_wire(REPORT, report))
         self.log.flush()  # a window that the coordinator counts is on disk
 
-    def _restore(self, window: Window) -> Router:
+    def _restore(self, window: Window) -> None:
         """Go back if this window was begun before, and otherwise remember how it begins."""
         if window.number in self._snapshots:
             self.router = deepcopy(self._snapshots[window.number])
@@ -154,9 +158,6 @@ class Agent:
             self._snapshots[window.number] = deepcopy(self.router)
         for number in self._snapshots.keys() - {window.checkpoint, window.number}:
             del self._snapshots[number]
-        if window.fresh or self.router is None:
-            self.router = Router(Node(self.id, self._settings), self.scheme)
-        return self.router
 
     def _post(self, to: int, kind: int, tick: int, fields: tuple[object, ...]) -> None:
         if to == NOTE and not self._logging:

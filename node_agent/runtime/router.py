@@ -11,6 +11,7 @@ from node_agent.mac.slots import run_slots
 from node_agent.routing.distances import forget_distances, spread_distances
 from node_agent.schemes.ruled import scheme_on
 from node_agent.state.node import Node
+from node_agent.state.queues import ranges_of
 from node_agent.state.snapshots import shallow
 from node_agent.traits import Traits
 from node_agent.wire.messages import HELLO, Report, Window
@@ -44,6 +45,7 @@ class Router:
         elif phase == VIRTUAL:
             if self.virtual is None:
                 self.virtual = self.scheme.begin_learning(self.data.packets(), self.node.slot)
+                self.virtual.admit(self.data.held_back(), 0)
             if window.rounds:
                 yield run_slots(self.virtual, first, window, mailbox, post, stats)
             else:
@@ -52,7 +54,6 @@ class Router:
         elif window.rounds:
             yield run_slots(self.data, first, window, mailbox, post, stats)
 
-        queued = Counter(packet.flow for packet in self.data.packets()) if window.census else {}
         return Report(
             number=window.number,
             held=self.data.held,
@@ -65,9 +66,20 @@ class Router:
             transmissions=tuple(stats.transmissions) if phase == DATA else (),
             sent=(),
             received=0,
-            queued=tuple(sorted(queued.items())),
+            queued=self._census() if window.census else (),
             drops=tuple(stats.drops),
+            discards=tuple(stats.discards),
         )
+
+    def inventory(self) -> tuple[tuple[int, int, int], ...]:
+        """Rows of (flow, first seq, packets) for all that it holds."""
+        rows = [(flow, first, count) for flow, _, first, count in self.data.held_back()]
+        return (*ranges_of(self.data.packets()), *rows)
+
+    def _census(self) -> tuple[tuple[int, int], ...]:
+        queued = Counter(packet.flow for packet in self.data.packets())
+        queued.update({flow: count for flow, _, _, count in self.data.held_back()})
+        return tuple(sorted(queued.items()))
 
     def _find_distances(self, ticks: range, mailbox: Mailbox, post: Post) -> Waiting[None]:
         if step_of(ticks.start) == 0:

@@ -10,7 +10,7 @@ SCALE_FREE = "scale-free"  # among the parts, if the correction `scale-free-plus
 
 
 class Settings(NamedTuple):
-    """The scenario's routing keys that act on a node, and the key of its random draws."""
+    """The scenario's keys that act on a node, and the key of its random draws."""
 
     draw_key: int = 0
     top_rate: int = 1  # the greatest mean rate at the start, rounded up
@@ -23,6 +23,12 @@ class Settings(NamedTuple):
     beta: float = 1.0
     parts: tuple[str, ...] = ("waiting", "pacing", "repair")  # of the plus schemes, and SCALE_FREE
     params: Mapping[str, Any] = {}
+    limit: int | None = None  # packets in all the node's queues
+    ttl: int | None = None  # hops
+
+    @property
+    def has_limits(self) -> bool:
+        return self.limit is not None or self.ttl is not None
 
 
 class Node:

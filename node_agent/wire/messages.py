@@ -20,6 +20,7 @@ BUFFER, TTL, NODE_LEFT, SCHEME = range(4)
 DROP_CAUSES = ("buffer", "ttl", "node-left", "scheme")
 
 Arrival = tuple[int, int, int, int]  # flow, destination, first sequence number, packets
+Discard = tuple[int, int, int, int, int]  # flow, first sequence number, packets, slot, cause
 Deposit = tuple[int, int, int, float]  # sender, receiver, destination, amount
 ArrivedAnt = tuple[int, int, int, int, tuple[int, ...]]  # flow, seq, destination, latency, trail
 
@@ -55,6 +56,7 @@ class Window(NamedTuple):
     failures: tuple[tuple[int, int], ...]  # round, neighbour
     deposits: tuple[Deposit, ...]
     census: bool = False  # the run ends with it, so say whose packets are left
+    inventory: bool = False  # nodes have left, so say which packets were held before it
 
 
 class Report(NamedTuple):
@@ -73,6 +75,8 @@ class Report(NamedTuple):
     received: int
     queued: tuple[tuple[int, int], ...] = ()  # after a census: flow, packets
     drops: tuple[tuple[int, int, int], ...] = ()  # by its scheme: flow, seq, slot
+    discards: tuple[Discard, ...] = ()  # by its limits
+    inventory: tuple[tuple[int, int, int], ...] = ()  # flow, first seq, packets
 
 
 class Status(NamedTuple):
@@ -90,7 +94,7 @@ class Status(NamedTuple):
 
 
 # How many of its last fields a message may leave out. Each is then its type's empty value.
-OPTIONAL = {WINDOW: 1, REPORT: 2, STATUS: 1, DATA: 1, BACKLOGS: 3}
+OPTIONAL = {WINDOW: 2, REPORT: 4, STATUS: 1, DATA: 1, BACKLOGS: 3}
 
 
 def on_wire(kind: int, fields: tuple[Any, ...]) -> tuple[Any, ...]:

@@ -132,9 +132,8 @@ def test_one_kind_of_backpressure_does_not_pass_for_another(scheme, other):
 
 def test_the_drops_are_stored_and_must_be_those_of_the_logs():
     run("Dropper", [{"slot": 15, "action": "leave", "node": 0}], at=0, one_in=30)
-    assert [list(row.values()) for row in rows_of("run/drops.csv")] == [
-        [flow, "0", "0", "0", "scheme"] for flow in "01"
-    ]
+    rows = [list(row.values()) for row in rows_of("run/drops.csv") if row["cause"] == "scheme"]
+    assert rows == [[flow, "0", "0", "0", "scheme"] for flow in "01"]
     summary = summary_of("run")
     assert summary["drops"] == {"scheme": 2, "node-left": summary["packets"]["lost"] - 2}
     assert in_memory("run").digest == summary["digest"]  # so its parameters were kept
@@ -142,8 +141,8 @@ def test_the_drops_are_stored_and_must_be_those_of_the_logs():
     file = Path("run/drops.csv")
     file.write_text(file.read_text().replace("1,0,0,0", "1,0,4,3"))
     assert violations() == [
-        "conservation: node 0, slot 0: it dropped 1:0, which is not in drops.csv",
-        "conservation: node 3, slot 4: it did not drop 1:0, as drops.csv has it",
+        "conservation: node 0, slot 0: it dropped 1:0 (scheme), which is not in drops.csv",
+        "conservation: node 3, slot 4: it did not drop 1:0 (scheme), as drops.csv has it",
     ]
     file.unlink()
     assert "drops.csv is damaged" in refusal("audit", "run")

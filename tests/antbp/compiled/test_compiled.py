@@ -32,6 +32,7 @@ def outcome(world, measurements):
         measurements.packets(world.flows).digest(),
         measurements.cost,
         measurements.lost,
+        measurements.drops.tolist(),
         measurements.queued,
         measurements.census.tolist(),
         tables,

@@ -15,6 +15,7 @@ from tests.support import (
     background,
     cases,
     cli,
+    drops_of,
     in_memory,
     line,
     refusal,
@@ -30,6 +31,7 @@ EVERYTHING = {
     "topology": {"nodes": 10, "interference_range": 0.7},
     "traffic": {"streaming_load": 5},
     "routing": {"virtual_steps": 30, "update_every": 25, "update_pause": 3},
+    "queues": {"limit": 25, "ttl": 4},
     "failures": {"model": "all-links", "max_probability": 0.3},
     "mobility": {"nodes": 5, "every": 10, "steps": 10},
     "events": [
@@ -47,6 +49,7 @@ def test_neither_the_window_nor_the_order_of_delivery_matters(seed):
     assert shuffled.summary["recoveries"] == 0
     for name in ("packets.csv", "pheromones.csv"):
         assert (shuffled.folder / name).read_bytes() == (calm.folder / name).read_bytes()
+    assert drops_of(shuffled) == drops_of(calm)
     assert_sound(shuffled)
 
 
@@ -54,7 +57,8 @@ def test_neither_the_window_nor_the_order_of_delivery_matters(seed):
 def test_one_digest_over_mqtt_with_no_message_lost(scheme):
     overrides, broker = {"routing.scheme": scheme}, "embedded" if scheme == "ant-bp" else None
     result = antbp.run(EVERYTHING, overrides=overrides, broker=broker)
-    assert result.digest == in_memory(EVERYTHING, overrides=overrides).digest
+    calm = in_memory(EVERYTHING, overrides=overrides)
+    assert (result.digest, drops_of(result)) == (calm.digest, drops_of(calm))
     assert result.summary["recoveries"] == 0
     assert_sound(result)
 

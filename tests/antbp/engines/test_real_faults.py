@@ -26,6 +26,7 @@ from tests.support import (
     cases,
     cli,
     command_of,
+    drops_of,
     in_memory,
     need,
     rows_of,
@@ -65,7 +66,9 @@ def assert_calm():
 
 
 def assert_replays():
-    assert in_memory("run/scenario.toml").digest == summary_of("run")["digest"]
+    again, summary = in_memory("run/scenario.toml"), summary_of("run")
+    assert again.digest == summary["digest"]
+    assert drops_of(again) == (rows_of("run/drops.csv") if summary["packets"]["lost"] else [])
     assert "audit passed:" in cli("audit", "run").stdout
 
 

@@ -57,9 +57,9 @@ def test_the_story_the_traces_and_the_list_agree(seed):
     scenario["routing"] |= {"scheme": own("Vector"), "params": {"loss": 0.3, "ttl": 3}}
     run = StoredRun(in_memory(scenario, window=4).folder)
     drops = rows_of(run.path / "drops.csv") if "drops" in run.summary() else []
-    for flow, seq, slot, node in (map(int, list(row.values())[:4]) for row in drops[:12]):
-        journey = trace(RunLogs(run, print), f"{flow}:{seq}")
-        assert (journey["fate"], journey["slot"], journey["node"]) == ("dropped", slot, node)
+    for drop in drops[:: len(drops) // 12 + 1]:
+        journey = trace(RunLogs(run, print), f"{drop['flow']}:{drop['seq']}")
+        assert {key: str(journey[key]) for key in drop} == drop
     for row in rows_of(run.path / "flows.csv"):
         told = explain(run, int(row["flow"]), print)
         missing = told["flows"][0]["missing"]

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.random_scenarios import random_scenario
-from tests.support import cases, in_memory
+from tests.support import cases, drops_of, in_memory
 from tests.unreliable import Network, assert_sound, run_on
 
 HARMLESS = {"loss", "repeats", "delay", "outage"}
@@ -18,7 +18,10 @@ def test_a_run_with_faults_is_the_calm_run_of_its_scenario(seed):
     print(network.struck, result.summary["live_events"])
 
     assert_sound(result)
-    assert result.digest == in_memory(result.folder, logs="none").digest
+    again = in_memory(result.folder, logs="none")
+    assert result.digest == again.digest
+    for row, calm_row in zip(drops_of(result), drops_of(again), strict=True):
+        assert row == calm_row or row == {**calm_row, "node": ""}  # the audit checks each blank
     if [kind for kind in network.struck if kind not in HARMLESS] in ([], ["partition"], ["freeze"]):
         assert result.summary["live_events"] == []
         assert result.digest == calm.digest

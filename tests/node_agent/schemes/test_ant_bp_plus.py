@@ -4,7 +4,6 @@ import pytest
 
 from node_agent.routing.pacing import Source, window_for
 from node_agent.schemes.ant_bp_plus import AntBPPlus
-from node_agent.state.queues import Packet
 from tests.support import in_memory, line, rows_of
 
 
@@ -41,10 +40,14 @@ def test_routes_mend_with_no_update(parts, last):
 
 
 def test_a_source_keeps_to_its_window_and_lets_go_of_lost_packets():
-    source = Source(destination=9, first=0, patience=100)
-    source.held.extend(Packet(0, seq, 9, 0) for seq in range(100))
-    assert [len(source.release(10, receipt)) for receipt in (0, 0, 3)] == [10, 0, 3]
-    assert [len(source.release(10, 3)) for _ in range(100)] == [0] * 99 + [5]
+    source = Source(destination=9, first=0, patience=100, dated=True)
+    source.hold(100, now=0)
+
+    def released(receipt):
+        return len(source.release(0, source.allowance(10, receipt), now=0))
+
+    assert [released(receipt) for receipt in (0, 0, 3)] == [10, 0, 3]
+    assert [released(3) for _ in range(100)] == [0] * 99 + [5]
 
 
 def test_the_window_scales_with_the_radios():
