@@ -152,7 +152,7 @@ def _results_table(summary: dict[str, Any], folder: Path) -> Iterator[str]:
     for event in summary["live_events"]:
         if event["cause"] == "died":
             yield f"fault      node {event['node']} died, and left at slot {event['slot']}"
-    if found := summary.get("summed_interference"):
+    if (found := summary.get("summed_interference")) and found["transmissions"]:
         yield (
             f"radio      summed interference would have broken the rate of {found['share']:.1%} "
             f"of {found['transmissions']:,} transmissions"

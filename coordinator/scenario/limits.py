@@ -9,6 +9,7 @@ SLOTS = 10_000_000  # and as many virtual steps
 PACKETS = 50_000_000  # expected, in the data plane and in one learning phase
 RATE = 100_000  # packets a slot, on a link or in a flow
 LEAST_RATE = 0.01
+LEAST_DENSITY = 1e-12
 COORDINATE = 1e12
 WALK_STEPS = 100_000
 SCENARIO_BYTES = 4 << 20

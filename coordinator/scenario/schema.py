@@ -40,7 +40,7 @@ from node_agent.traits import Traits
 class Topology(Table):
     nodes: NodeCount = 100
     seed: Annotated[Whole, Field(ge=0, lt=2**32)] = 500
-    density: Annotated[Number, Field(ge=1e-12, le=1e12)] = 8 / math.pi
+    density: Annotated[Number, Field(ge=limits.LEAST_DENSITY, le=1e12)] = 8 / math.pi
     range: Annotated[Distance, Field(ge=1e-9)] = 1.0
     interference_range: Distance = 0.0
     positions: (

@@ -9,6 +9,7 @@ from coordinator.scenario import limits
 from coordinator.scenario.layout import Layout
 from coordinator.scenario.origin import Key
 from coordinator.scenario.schema import Scenario
+from coordinator.world.radio.checks import check_radio
 from coordinator.world.traffic import Flow, virtual_twins
 from node_agent.schemes import BUILT_IN
 
@@ -30,6 +31,8 @@ def check_keys(scenario: Scenario) -> None:
                 + (f"Did you mean {guess}? " if guess else "")
                 + f'Choose from {", ".join(known)}, or name your own as "module:Class".',
             )
+    if scenario.radio.on:
+        check_radio(scenario)
     topology = scenario.topology
     if scenario.mobility.file and (
         topology.positions or topology.links or topology.file or scenario.mobility.nodes

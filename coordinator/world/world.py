@@ -21,7 +21,6 @@ from coordinator.world.failures import FailureModel
 from coordinator.world.listed_flows import listed_flows
 from coordinator.world.names import Names
 from coordinator.world.network_state import START, NetworkState
-from coordinator.world.radio.checks import check_radio
 from coordinator.world.radio.medium import Medium
 from coordinator.world.radio.own_loss import OwnMedium
 from coordinator.world.random_walk import CountComponents, CountHeard, Walk, count_components
@@ -40,7 +39,6 @@ def unheard(step: str) -> None:
 def _medium_of(scenario: Scenario, root: Keys) -> Medium | None:
     if not scenario.radio.on:
         return None
-    check_radio(scenario)
     return (OwnMedium if scenario.radio.own else Medium)(scenario, root)
 
 

@@ -89,7 +89,7 @@ def empty_or_complete(scenario: Scenario, medium: Medium, start: NetworkState) -
     else:
         nearest = KDTree(start.positions).query(start.positions, [2])[0].min()
         text += f"empty: its nearest nodes are {metres_text(nearest)} apart."
-    if scenario.drawn and reach:
+    if scenario.drawn and reach and paper_density(reach) > limits.LEAST_DENSITY:
         text += f" --set topology.density={paper_density(reach):g} spreads them to fit."
     elif needed and not scenario.radio.own:
         power = math.ceil(medium.power_for(needed))
@@ -101,4 +101,4 @@ def empty_or_complete(scenario: Scenario, medium: Medium, start: NetworkState) -
 
 def paper_density(reach: float) -> float:
     """Eight nodes within reach, in three digits, which no platform's last bit changes."""
-    return float(f"{8 / math.pi / reach**2:.3g}")
+    return max(float(f"{8 / math.pi / reach**2:.3g}"), limits.LEAST_DENSITY)

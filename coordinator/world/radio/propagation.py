@@ -8,8 +8,7 @@ from coordinator.arrays import Floats
 from coordinator.scenario.radio import Radio
 
 LIGHT = 299_792_458.0  # metres a second
-
-Slope = tuple[float, float]  # the loss at 1 m, and what each tenfold distance adds
+_FARTHEST = 13  # powers of ten, which is beyond any two positions
 
 
 class PathLoss:
@@ -17,7 +16,8 @@ class PathLoss:
 
     def __init__(self, radio: Radio) -> None:
         free_space = 20 * math.log10(4 * math.pi * radio.frequency / LIGHT)
-        self._least, self._slopes = 0.0, [(free_space, 20.0)]
+        self._least = 0.0
+        self._slopes = [(free_space, 20.0)]  # the loss at 1 m, and what a tenfold distance adds
         if radio.model == "two-ray":  # the two lines cross at 4π·h²/λ
             self._slopes.append((-40 * math.log10(radio.antenna_height), 40.0))
         elif radio.model == "log-distance":
@@ -36,4 +36,4 @@ class PathLoss:
     def reach(self, losses: Floats) -> Floats:
         """The greatest distance with no more than each loss, or 0 if there is none."""
         decades = np.min([(losses - first) / slope for first, slope in self._slopes], axis=0)
-        return np.where(losses < self._least, 0.0, 10.0 ** np.minimum(decades, 100))
+        return np.where(losses < self._least, 0.0, 10.0 ** np.minimum(decades, _FARTHEST))

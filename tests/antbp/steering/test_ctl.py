@@ -1,3 +1,7 @@
+import json
+from collections import Counter
+from pathlib import Path
+
 import pytest
 
 from antbp import InputError
@@ -5,7 +9,16 @@ from antbp.cli.ctl import parse_request
 from antbp.steering import control
 from antbp.store.folder import StoredRun
 from coordinator.control.pace import Pace
-from tests.support import background, cli, in_memory, refusal, small_digest, summary_of, wait_for
+from tests.support import (
+    background,
+    cli,
+    in_memory,
+    refusal,
+    rows_of,
+    small_digest,
+    summary_of,
+    wait_for,
+)
 
 IMPOSSIBLE = {
     "leave 99": "no node",
@@ -60,6 +73,28 @@ def test_a_steered_run_replays(engine):
     assert "audit passed:" in cli("audit").stdout
     assert "is complete" in refusal("ctl", "pause")
     assert in_memory(folder).digest == summary["digest"] != small_digest()
+
+
+@pytest.mark.parametrize("model", ["log-distance", "mine:loss"])
+def test_a_radios_rates_follow_a_live_move_and_a_newcomer_is_in_reach(model):
+    Path("mine.py").write_text("import math\ndef loss(a, b): return 47 + math.dist(a, b)")
+    keys = {
+        "slots": 40,
+        "radio.model": model,
+        "topology.positions": [[0, 0], [5, 0]],
+        "traffic.flows": '[{source = 0, destination = 1, rate = "60 Mbit/s"}]',
+    }
+    flags = [f"--set={key}={value}" for key, value in keys.items()]
+    with background("run", "wifi", *flags, "--pace=0.5", "--out=live") as process:
+        wait_for(lambda: summary_of("live"))
+        steps = ["pause", "step", "move 1 50.5 0", "join", "pace 0", "resume"]
+        moved = [control.send(Path("live"), parse_request(s.split()))["slot"] for s in steps][2]
+        assert process.wait() == 0
+    arrived = Counter(row["delivered"] for row in rows_of("live/packets.csv"))
+    assert arrived[str(moved - 1)] > 30 and arrived[str(moved)] == 5
+    assert json.loads(cli("inspect", "live", "--slot=39", "--json").stdout)["components"] == [3]
+    assert "audit passed:" in cli("audit", "live").stdout
+    assert in_memory("live").digest == summary_of("live")["digest"]
 
 
 def test_wrong_words_get_the_usage():

@@ -148,6 +148,15 @@ def test_a_stored_run_takes_a_radio_and_other_units_as_its_scenario_would():
     assert stored.mobility.slot_seconds == 0.002
 
 
+def test_a_run_opens_again_however_far_its_radio_reaches():
+    radio = {"radio.model": "friis", "radio.power_dbm": 200, "radio.frequency": 1e3}
+    first = in_memory(
+        overrides=BRIEF | radio | {"mobility.nodes": 1, "mobility.at": [5]}, out="far"
+    )
+    assert "--set radio.power_dbm" in first.summary["warnings"][0]
+    assert in_memory("far").digest == first.digest
+
+
 MOVING = {
     "walk": {
         "mobility.nodes": 5,
