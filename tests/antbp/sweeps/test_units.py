@@ -1,6 +1,7 @@
 """Sweeps of scenarios with units, radios and buffers."""
 
 import shlex
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -105,6 +106,23 @@ def test_a_dictionary_with_units_replays():
         again = antbp.run(words[2], overrides=settings, engine="memory")
         assert again.summary["digest"] == run_one(point.spec, point.instances[0]).digest
         assert load_scenario(words[2], settings).model_dump() == point.spec.scenario.model_dump()
+
+
+def test_drops_are_counted_by_cause(monkeypatch):
+    busy = line(4, traffic={"flows": [{"source": 0, "destination": 3, "rate": 4}]})
+    points = points_of(busy, "queues={},{limit=6},{ttl=2}")
+    outcomes = outcomes_of(points)
+    tables = Tables(points, outcomes)
+    free, limited, short = tables.runs()
+    assert free["drops.buffer"] == free["drops.ttl"] == limited["drops.ttl"] == 0
+    assert limited["drops.buffer"] == limited["packets.lost"] > 0
+    assert short["drops.ttl"] == short["packets.lost"] > 0
+    assert printed(tables)[-3:] == ["packets.lost", "drops.buffer", "drops.ttl"]
+    assert "packets.lost" in panels_of(tables, monkeypatch)
+
+    name, run = next(iter(outcomes.items()))  # as an earlier release stored a node's leaving
+    outcomes[name] = replace(run, metrics=run.metrics | {"packets.lost": 3})
+    assert next(Tables(points, outcomes).runs())["drops.buffer"] is None
 
 
 def test_buffers_share_a_bound_and_a_batch_and_units_do_not():
