@@ -10,6 +10,7 @@ import numpy as np
 
 from coordinator.arrays import Floats, Ints
 from coordinator.world.network_state import NetworkState, codes_of
+from coordinator.world.radio.rate_table import fading_key
 from coordinator.world.world import World
 
 Transmission = tuple[int, int, int, int]  # slot, sender, receiver, packets
@@ -96,6 +97,6 @@ def _signals(world: World, state: NetworkState, slot: int, ends: Ints) -> Floats
     places = np.searchsorted(codes_of(state.links), codes_of(links))
     signals: Floats = world.signals(state, [slot])[0, places]
     if table.shape:
-        faded = table.faded(world.fading_key(), links, signals, range(slot, slot + 1))[0] / 100
+        faded = table.faded(fading_key(world.root), links, signals, range(slot, slot + 1))[0] / 100
         signals = np.where(state.has_set_rate[places], signals, faded)
     return np.maximum(signals, table.weakest)

@@ -20,6 +20,20 @@ def mean_rates(channel: Channel, root: Keys, links: Ints) -> Floats:
     return uniform(fold(root, Purpose.MEAN_RATE, links[:, 0], links[:, 1]), *channel.mean_rate)
 
 
+def noisy_rates(
+    scenario: Scenario,
+    root: Keys,
+    links: Ints,
+    means: Floats,
+    slots: range,
+    learning_at: int | None,
+) -> Rates:
+    """Of some slots, or of some steps of the learning phase at a slot."""
+    purpose = (Purpose.RATE,) if learning_at is None else (Purpose.VIRTUAL_RATE, learning_at)
+    slow = drawn_rounding(scenario, means)
+    return draw_rates(scenario.channel, fold(root, *purpose), links, means, slots, slow)
+
+
 def draw_rates(
     channel: Channel, key: Keys, links: Ints, means: Floats, slots: range, slow: Flags
 ) -> Rates:

@@ -7,12 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from coordinator.arrays import Flags, Floats
+from coordinator.arrays import Floats
 from coordinator.errors import InputError
 from coordinator.geometry import TooDense, components
 from coordinator.scenario.schema import Event, Scenario
 from coordinator.world.advice import advise
-from coordinator.world.channel import Rates, draw_rates, drawn_rounding
+from coordinator.world.channel import Rates, noisy_rates
 from coordinator.world.checks import check_keys, check_layout, check_load
 from coordinator.world.connectivity import Connectivity, too_dense
 from coordinator.world.draws import Keys, Purpose, fold
@@ -23,6 +23,7 @@ from coordinator.world.names import Names
 from coordinator.world.network_state import START, NetworkState
 from coordinator.world.radio.medium import Medium
 from coordinator.world.radio.own_loss import OwnMedium
+from coordinator.world.radio.rate_table import fading_key
 from coordinator.world.random_walk import CountComponents, CountHeard, Walk, count_components
 from coordinator.world.topology import build_layout
 from coordinator.world.trace_player import TracePlayer
@@ -208,13 +209,16 @@ class World:
 
     def rates(self, state: NetworkState, slots: range, learning_at: int | None = None) -> Rates:
         """Of some slots, or of some steps of the learning phase at a slot."""
+        scenario, links, means = self.scenario, state.links, state.means
         if not (self.medium and self.medium.table.shape):
-            return self._noisy_rates(state, slice(None), slots, learning_at)
+            return noisy_rates(scenario, self.root, links, means, slots, learning_at)
         signals = self.signals(state, slots if learning_at is None else [learning_at])
-        rates = self.medium.table.draw(self.fading_key(learning_at), state.links, signals, slots)
+        rates = self.medium.table.draw(fading_key(self.root, learning_at), links, signals, slots)
         if state.set_rates:  # which have no signal to look up
             given = state.has_set_rate
-            rates[:, given] = self._noisy_rates(state, given, slots, learning_at)
+            rates[:, given] = noisy_rates(
+                scenario, self.root, links[given], means[given], slots, learning_at
+            )
         return rates
 
     def signals(self, state: NetworkState, slots: Sequence[int]) -> Floats:
@@ -224,18 +228,6 @@ class World:
             return state.signals[None]
         moved = (self.positions(state, slot) for slot in slots)
         return np.array([self._connectivity.signals(state.nodes, at, state.links) for at in moved])
-
-    def fading_key(self, learning_at: int | None = None) -> Keys:
-        purpose = (Purpose.FADE,) if learning_at is None else (Purpose.VIRTUAL_FADE, learning_at)
-        return fold(self.root, *purpose)
-
-    def _noisy_rates(
-        self, state: NetworkState, chosen: Flags | slice, slots: range, learning_at: int | None
-    ) -> Rates:
-        purpose = (Purpose.RATE,) if learning_at is None else (Purpose.VIRTUAL_RATE, learning_at)
-        key, links, means = fold(self.root, *purpose), state.links[chosen], state.means[chosen]
-        slow = drawn_rounding(self.scenario, means)
-        return draw_rates(self.scenario.channel, key, links, means, slots, slow)
 
     def arrivals(self, state: NetworkState) -> Arrivals:
         key = fold(self.root, Purpose.ARRIVAL)

@@ -9,7 +9,7 @@ from coordinator.arrays import Floats, Ints
 from coordinator.scenario.radio import Radio
 from coordinator.scenario.units import Units
 from coordinator.world.channel import Rates
-from coordinator.world.draws import SHORT_DRAWS, Keys, fold, short_draws
+from coordinator.world.draws import SHORT_DRAWS, Keys, Purpose, fold, short_draws
 
 _FADES = np.arange(-12_000, 2000)  # in hundredths of a dB; at m = 0.5, no draw is outside
 
@@ -30,6 +30,11 @@ def fades(shape: float) -> Ints:
     up_to = gammainc(shape, shape * 10.0 ** ((_FADES + 0.5) / 1000))
     gains: Ints = _FADES[np.searchsorted(up_to, (np.arange(SHORT_DRAWS) + 0.5) / SHORT_DRAWS)]
     return gains
+
+
+def fading_key(root: Keys, learning_at: int | None = None) -> Keys:
+    purpose = (Purpose.FADE,) if learning_at is None else (Purpose.VIRTUAL_FADE, learning_at)
+    return fold(root, *purpose)
 
 
 class RateTable:
