@@ -14,7 +14,7 @@ from coordinator.scenario.projection import Projection
 from coordinator.scenario.schema import Scenario
 from coordinator.scenario.spelling import look_alikes
 from coordinator.world.network_state import NetworkState
-from coordinator.world.radio.checks import empty_or_complete, idle_keys
+from coordinator.world.radio.checks import empty_or_complete, idle_keys, short_slots
 from coordinator.world.radio.medium import Medium
 from coordinator.world.traffic import Flow
 
@@ -62,6 +62,7 @@ def advise(
         yield from _strangers(scenario, layout.trace, start.flows)
     if medium:
         yield from empty_or_complete(scenario, medium, start)
+        yield from short_slots(scenario, medium, start)
     elif layout.links is None and not scenario.drawn and start.positions is not None:
         yield from _range(scenario, start.positions, len(start.links))
     if not len(start.links) and traffic.flows is None and traffic.file is None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.spatial import KDTree
 
-from coordinator.errors import InputError
+from coordinator.errors import InputError, counted
 from coordinator.geometry import good_reach
 from coordinator.scenario import limits
 from coordinator.scenario.measures import metres_text
@@ -97,6 +97,19 @@ def empty_or_complete(scenario: Scenario, medium: Medium, start: NetworkState) -
     else:
         text += " Positions are in metres. Check them, and radio.power_dbm."
     yield text
+
+
+def short_slots(scenario: Scenario, medium: Medium, start: NetworkState) -> Iterator[str]:
+    """A link under one packet a slot takes the medium only in the slots in which it sends."""
+    slow = int((start.means < 1).sum())
+    if slow and len(start.links) > 1 and scenario.units:
+        needed = scenario.units.slot_seconds / min(medium.table.rates[0], start.means.min())
+        unit = 10.0 ** (math.floor(math.log10(needed)) - 1)
+        yield (
+            f"a packet takes longer than a slot on {counted(slow, 'link')}, but holds the medium for "
+            "one slot only, so links that share it will carry too much. "
+            f"--set units.slot_seconds={math.ceil(needed / unit - 1e-9) * unit:.2g} fits a packet into a slot."
+        )
 
 
 def paper_density(reach: float) -> float:

@@ -132,6 +132,12 @@ def test_an_empty_or_complete_network_is_warned_of_with_a_cure_that_works(topolo
     assert cured.warnings == [] and cured.initial.connected
 
 
+def test_slots_that_are_shorter_than_a_packet_are_warned_of():
+    [warning] = world(units={"slot_seconds": 0.0005}).warnings
+    assert "will carry too much. --set units.slot_seconds=0.002 fits" in warning
+    assert world(units={"slot_seconds": 0.002}).warnings == []
+
+
 def test_keys_that_do_nothing_are_warned_of():
     assert "no radio model" in world({"model": "unit-disk", "fading": 2}).warnings[0]
     assert "it is for log-distance" in world({"model": "friis", "exponent": 2.5}).warnings[0]
