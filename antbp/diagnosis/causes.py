@@ -1,6 +1,6 @@
 """The order in which causes are tried. The first that the evidence bears out is the one named."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from antbp.diagnosis import congestion, detours, losses, stoppages
 from antbp.diagnosis.evidence import FlowEvidence, RunEvidence
@@ -19,6 +19,7 @@ _OF_MISSING_PACKETS: Sequence[Test] = (
     stoppages.pauses,
     stoppages.short_run,
     congestion.overload,
+    losses.held_back,
     congestion.uncorrected,
     stoppages.slow_route,
     detours.stale_routes,
@@ -49,25 +50,25 @@ _OF_DETOURS: Sequence[Test] = (
     congestion.earlier_overload,
     detours.weak_gradient,
 )
-# What fills a buffer of any size, and what a larger one would ride out.
-_OF_GROWING_QUEUES: Sequence[Test] = (
-    stoppages.no_path,
-    stoppages.no_route,
-    stoppages.earlier_outage,
-    congestion.overload,
-    congestion.link_failures,
-    detours.stale_routes,
-    detours.bad_learning,
-    detours.worn_pheromones,
-    detours.no_gradient,
-)
-_OF_PEAKS: Sequence[Test] = (
-    losses.paused_sending,
-    congestion.heavy_burst,
-    losses.small_buffer,
-    congestion.earlier_overload,
-    losses.hogged,
-)
+# What drives a flow against a limit. First come the things that would fill a buffer of any size.
+_OF_DROPS: Mapping[int, Sequence[Test]] = {
+    BUFFER: (
+        stoppages.no_path,
+        stoppages.no_route,
+        stoppages.earlier_outage,
+        congestion.overload,
+        congestion.link_failures,
+        losses.paused_sending,
+        losses.passing_overload,
+        losses.small_buffer,
+        detours.stale_routes,
+        detours.bad_learning,
+        detours.worn_pheromones,
+        detours.no_gradient,
+        losses.hogged,
+    ),
+    TTL: (losses.long_route, stoppages.no_path, stoppages.no_route, *_OF_DETOURS),
+}
 
 
 def find_causes(
@@ -101,15 +102,13 @@ def _cause(case: FlowEvidence) -> Finding:
 
 
 def _queue_limits(case: FlowEvidence) -> Finding | None:
-    """The limit is named, and whatever drove the flow against it gives the cure."""
-    drops = case.result.drops
-    if drops[TTL] > drops[BUFFER]:
-        tests = (losses.long_route, stoppages.no_path, stoppages.no_route, *_OF_DETOURS)
-        return losses.ttl_drops(case, _first(case, tests))
-    if not drops[BUFFER]:
+    result = case.result
+    if not result.over_limits:
         return None
-    lasting = _first(case, _OF_GROWING_QUEUES)
-    return losses.buffer_drops(case, lasting or _first(case, _OF_PEAKS), lasting is not None)
+    cause = TTL if result.drops[TTL] > result.drops[BUFFER] else BUFFER
+    stuck = result.starved and 4 * result.over_limits < result.missing  # the greater trouble
+    why = _first(case, (*(_OF_MISSING_PACKETS if stuck else ()), *_OF_DROPS[cause]))
+    return losses.over_limit(case, cause, why)
 
 
 def _first(case: FlowEvidence, tests: Sequence[Test]) -> Finding | None:

@@ -11,7 +11,7 @@ from antbp.diagnosis.paths import Paths, paths_in
 from antbp.diagnosis.symptoms import FlowResult
 from antbp.diagnosis.trails import Pheromones
 from coordinator.arrays import Flags, Floats, Ints
-from coordinator.results.drops import CAUSE, FLOW
+from coordinator.results.drops import CAUSE, FLOW, NODE
 from coordinator.results.history import Moment
 from coordinator.results.measurements import Measurements
 from coordinator.results.packets import Packets
@@ -73,6 +73,12 @@ class RunEvidence:
     def drops_of(self, number: int) -> Ints:
         """A flow's rows of `Measurements.drops`."""
         return self.measurements.drops[slice(*self._first_drops[number : number + 2])]
+
+    @cached_property
+    def lost_at(self) -> dict[int, int]:
+        """By node: the packets of all flows."""
+        nodes, counts = np.unique(self.measurements.drops[:, NODE], return_counts=True)
+        return dict(zip(nodes.tolist(), counts.tolist(), strict=True))
 
     @cached_property
     def _first_drops(self) -> Ints:

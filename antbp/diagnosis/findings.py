@@ -17,6 +17,7 @@ Cause = Literal[
     "scheme-drops",
     "buffer-drops",
     "ttl-drops",
+    "small-buffer",
     "no-path",
     "no-route",
     "pauses",

@@ -8,7 +8,7 @@ import numpy as np
 from antbp.diagnosis.congestion import ON_ONE_PATH, overloaded
 from antbp.diagnosis.corrections import corrected_reading, missing_corrections
 from antbp.diagnosis.detours import enough_steps, phantom, rare, worn_out
-from antbp.diagnosis.findings import PLUS, Finding, name_flows
+from antbp.diagnosis.findings import PLUS, Cause, Finding, name_flows
 from antbp.diagnosis.loads import Loads
 from antbp.diagnosis.losses import brings, more_hops, room_for
 from antbp.diagnosis.paths import Paths, joined, keeps_to_one_path, paths_in
@@ -178,7 +178,8 @@ def _low_ttl(world: World, paths: Paths) -> Iterator[Forecast]:
     if not (ttl := world.scenario.queues.ttl):
         return
     routes = paths.routes if keeps_to_one_path(world) else paths.direct_routes
-    hops = {n: len(route) - 1 for n, route in enumerate(routes) if paths.flows[n].rate}
+    sends = [flow.expected_packets(world.scenario.slots) >= 1 for flow in paths.flows]
+    hops = {number: len(route) - 1 for number, route in enumerate(routes) if sends[number]}
     if far := sorted((n for n in hops if hops[n] > ttl), key=lambda number: -hops[number]):
         evidence = (
             f"flow {far[0]} starts {hops[far[0]]:,} hops from its destination, "
@@ -190,7 +191,7 @@ def _low_ttl(world: World, paths: Paths) -> Iterator[Forecast]:
 def _small_buffers(world: World, paths: Paths) -> Iterator[Forecast]:
     """A source holds a slot's packets, and two slots' if it takes turns with its only relay."""
     scenario, degrees = world.scenario, np.diff(paths.state.neighbours.starts)
-    if not (limit := scenario.queues.limit) or "pacing" in world.parts:
+    if not (limit := scenario.queues.limit):
         return
     held = {}
     for number, (flow, route) in enumerate(zip(paths.flows, paths.direct_routes, strict=True)):
@@ -201,7 +202,8 @@ def _small_buffers(world: World, paths: Paths) -> Iterator[Forecast]:
             f"queues.limit is {limit:,}, and the source of flow {large[0]} must hold "
             f"{held[large[0]]:,.0f} or more: {brings(paths.flows[large[0]].rate, scenario.units)}"
         )
-        yield large, Finding("buffer-drops", evidence, settings=room_for(4 * held[large[0]]))
+        cause: Cause = "small-buffer" if "pacing" in world.parts else "buffer-drops"
+        yield large, Finding(cause, evidence, settings=room_for(4 * held[large[0]]))
 
 
 def _rare_flows(world: World, paths: Paths, twins: Sequence[Flow]) -> Iterator[Forecast]:

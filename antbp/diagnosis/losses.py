@@ -2,15 +2,17 @@
 
 import numpy as np
 
+from antbp.diagnosis.congestion import earlier_overload, heavy_burst
 from antbp.diagnosis.evidence import FlowEvidence
-from antbp.diagnosis.findings import Finding, Settings, round_up
+from antbp.diagnosis.findings import DROPPED_BY, Cause, Finding, Settings, round_up
 from antbp.diagnosis.paths import joined
+from antbp.diagnosis.symptoms import DETOUR
 from coordinator.errors import counted
 from coordinator.results.drops import NODE, SLOT
 from coordinator.scenario import limits
 from coordinator.scenario.measures import figure, time_text
 from coordinator.scenario.units import Units
-from node_agent.wire.messages import BUFFER, SCHEME, TTL
+from node_agent.wire.messages import BUFFER, DROP_CAUSES, SCHEME, TTL
 
 _HOGGED = 0.8  # of a node's room
 _SLOTS_HELD = 4  # of a flow's packets, which a node may hold while its links take turns
@@ -36,31 +38,27 @@ def scheme_drops(case: FlowEvidence) -> Finding | None:
     return Finding("scheme-drops", evidence, advice)
 
 
-def buffer_drops(case: FlowEvidence, why: Finding | None, lasting: bool) -> Finding:
-    """`why` is what filled the node. If that is `lasting`, it would fill a larger one too."""
-    evidence = _over_limit(case, BUFFER) + _and_limits(case, TTL)
-    if why and lasting:
-        return why._replace(cause="buffer-drops", evidence=f"{evidence}; {why.evidence}")
-    evidence += f"; {why.evidence}" if why else ""
-    return Finding("buffer-drops", evidence, why.advice if why else "", _more_room(case))
-
-
-def ttl_drops(case: FlowEvidence, why: Finding | None) -> Finding:
-    """`why` is what made its packets take so many hops."""
-    evidence = _over_limit(case, TTL) + _and_limits(case, BUFFER)
+def over_limit(case: FlowEvidence, cause: int, why: Finding | None) -> Finding:
+    """The limit is named. What drove the flow against it, if that is known, gives the cure."""
+    name: Cause = "buffer-drops" if cause == BUFFER else "ttl-drops"
+    evidence = _dropped(case, cause) + _and_limits(case, TTL if cause == BUFFER else BUFFER)
     if why:
-        return why._replace(cause="ttl-drops", evidence=f"{evidence}; {why.evidence}")
+        return why._replace(cause=name, evidence=f"{evidence}; {why.evidence}")
+    if cause == BUFFER:
+        return Finding(name, evidence, settings=_more_room(case))
     evidence += f"; they strayed from a path of {counted(case.result.shortest_hops or 0, 'hop')}"
-    return Finding("ttl-drops", evidence, settings=more_hops(_limit(case, TTL)))
+    return Finding(name, evidence, settings=more_hops(_limit(case, TTL)))
 
 
 def long_route(case: FlowEvidence) -> Finding | None:
-    """At some time, even the path that the schemes aim for was over the hop limit."""
+    """At some time, even the path that the schemes aim for came near the hop limit."""
     states = dict.fromkeys(moment.state for moment in case.moments)
-    hops = max(len(case.route(state)) - 1 for state in states)
-    if hops <= _limit(case, TTL):
+    hops, ttl = max(len(case.route(state)) - 1 for state in states), _limit(case, TTL)
+    if DETOUR * hops <= ttl:
         return None
-    return Finding("ttl-drops", f"its route had {hops:,} hops", settings=more_hops(hops))
+    evidence = f"its route had {counted(hops, 'hop')}"
+    evidence += ", which leaves little room for a detour" * (hops <= ttl)
+    return Finding("ttl-drops", evidence, settings=more_hops(hops))
 
 
 def more_hops(hops: int) -> Settings:
@@ -80,7 +78,13 @@ def paused_sending(case: FlowEvidence) -> Finding | None:
     evidence = (
         f"packets piled up while an update paused the network for {time_text(pause, case.units)}"
     )
-    return Finding("pauses", evidence, "Lower routing.update_pause")
+    return Finding("pauses", evidence, "Lower routing.update_pause", _more_room(case))
+
+
+def passing_overload(case: FlowEvidence) -> Finding | None:
+    """One that ends, so that a larger buffer would ride it out."""
+    found = heavy_burst(case) or earlier_overload(case)
+    return found and found._replace(settings=_more_room(case))
 
 
 def hogged(case: FlowEvidence) -> Finding | None:
@@ -91,14 +95,27 @@ def hogged(case: FlowEvidence) -> Finding | None:
         return None
     flow, _, held = rows[0].tolist()
     evidence = f"at the end, flow {flow} had {counted(held, 'packet')} there"
-    return Finding("buffer-drops", evidence, f"See `antbp explain --flow {flow}`")
+    return Finding("buffer-drops", evidence, f"See `antbp explain --flow {flow}`", _more_room(case))
 
 
 def small_buffer(case: FlowEvidence) -> Finding | None:
     """A slot's packets all come at once, so a long slot needs a large buffer."""
     if case.flow.rate * _SLOTS_HELD <= _limit(case, BUFFER):
         return None
-    return Finding("buffer-drops", brings(case.flow.rate, case.units))
+    return Finding("buffer-drops", brings(case.flow.rate, case.units), settings=_more_room(case))
+
+
+def held_back(case: FlowEvidence) -> Finding | None:
+    """A paced source drops nothing: what finds no room in its node waits outside the limit."""
+    limit, flow = _limit(case, BUFFER), case.flow
+    if "pacing" not in case.world.parts or not 0 < limit < flow.rate * _SLOTS_HELD:
+        return None
+    if not case.mostly_at(lambda node: node == flow.source):
+        return None
+    evidence = (
+        f"its source had room for only {limit:,} at a time, and {brings(flow.rate, case.units)}"
+    )
+    return Finding("small-buffer", evidence, settings=room_for(2 * _SLOTS_HELD * flow.rate))
 
 
 def brings(rate: float, units: Units | None) -> str:
@@ -112,11 +129,12 @@ def room_for(packets: float) -> Settings:
 
 def _more_room(case: FlowEvidence) -> Settings:
     """For all that the node turned away, unless that is far more than could come at once."""
-    limit, flow, drops = _limit(case, BUFFER), case.flow, case.run.measurements.drops
-    refused = int((drops[:, NODE] == _worst_node(case, BUFFER)[0]).sum())
+    limit, flow = _limit(case, BUFFER), case.flow
+    refused = case.run.lost_at[_worst_node(case, BUFFER)[0]]
     fastest = case.latest.state.means[case.links(case.latest.state)].max() if case.latest else 0
-    at_once = max(limit, fastest, flow.rate * (flow.length or 1))
-    return room_for(max(min(limit + refused, 10 * at_once), 2 * limit))
+    brought = min(fastest, _SLOTS_HELD * case.run.rates(flow.start).sum())
+    at_once = max(limit, brought, flow.rate * (flow.length or 1))
+    return room_for(max(min(limit + refused, 5 * at_once), 2 * limit))
 
 
 def _limit(case: FlowEvidence, cause: int) -> int:
@@ -124,16 +142,15 @@ def _limit(case: FlowEvidence, cause: int) -> int:
     return (queues.limit if cause == BUFFER else queues.ttl) or 0
 
 
-def _over_limit(case: FlowEvidence, cause: int) -> str:
-    count, limit = case.result.drops[cause], _limit(case, cause)
-    if cause == BUFFER:
-        return f"a full buffer (queues.limit = {limit}) dropped {count:,}{_where(case, cause)}"
-    return f"the hop limit (queues.ttl = {limit}) dropped {count:,}{_where(case, cause)}"
+def _dropped(case: FlowEvidence, cause: int) -> str:
+    key = f"queues.{'limit' if cause == BUFFER else 'ttl'} = {_limit(case, cause)}"
+    count = counted(case.result.drops[cause], "packet")
+    return f"{DROPPED_BY[DROP_CAUSES[cause]]} ({key}) dropped {count}{_where(case, cause)}"
 
 
 def _and_limits(case: FlowEvidence, *causes: int) -> str:
     chosen = (cause for cause in causes or (BUFFER, TTL) if case.result.drops[cause])
-    return "".join(f", and {_over_limit(case, cause)}" for cause in chosen)
+    return "".join(f", and {_dropped(case, cause)}" for cause in chosen)
 
 
 def _worst_node(case: FlowEvidence, cause: int) -> tuple[int, int]:

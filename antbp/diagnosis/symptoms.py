@@ -70,7 +70,7 @@ class FlowResult(NamedTuple):
 def flow_results(measurements: Measurements, packets: Packets) -> list[FlowResult]:
     figures, flows = packets.by_flow(), packets.flows
     injected, delivered = (figures[key].astype(np.int64) for key in ("injected", "delivered"))
-    drops = count_by_cause(measurements.drops, FLOW, len(flows)).tolist()
+    drops = _by_flow_and_cause(measurements.drops, len(flows)).tolist()
     unlisted = measurements.lost > len(measurements.drops)
     lost = [None if unlisted else sum(counts) for counts in drops]
     if unlisted and measurements.has_census:
@@ -96,11 +96,10 @@ def flow_results(measurements: Measurements, packets: Packets) -> list[FlowResul
     return [FlowResult(number, *row) for number, row in enumerate(zip(*columns, strict=True))]
 
 
-def count_by_cause(drops: Ints, column: int, size: int) -> Ints:
-    """A row for each value of a column that is below `size`, and a column for each cause."""
+def _by_flow_and_cause(drops: Ints, flows: int) -> Ints:
     causes = len(DROP_CAUSES)
-    cells = np.bincount(drops[:, column] * causes + drops[:, CAUSE], minlength=size * causes)
-    return cells[: size * causes].reshape(size, causes)
+    cells = np.bincount(drops[:, FLOW] * causes + drops[:, CAUSE], minlength=flows * causes)
+    return cells.reshape(flows, causes)
 
 
 def shortest_paths(history: History) -> list[list[int]]:

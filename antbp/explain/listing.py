@@ -38,6 +38,7 @@ def _rows(told: Story) -> Iterator[dict[str, str]]:
             "kind": flow["kind"],
             "offered": rate_text(flow["rate"], units) if units else f"{flow['injected']:,}",
             "delivered": mbps_text(flow["goodput_mbps"]) if units else f"{arrived:,}",
+            "ratio": f"{arrived / flow['injected']:.3f}" if flow["injected"] else "-",
             "lost": f"{flow['lost']:,}" if flow["lost"] is not None else "?",
             "latency": time_text(flow["latency"], units, ".1f") if arrived else "-",
             "hops": f"{flow['hops']:.1f}" if arrived else "-",

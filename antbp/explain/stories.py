@@ -168,14 +168,18 @@ class _Teller:
 
     def _drops(self, number: int) -> list[dict[str, Any]]:
         """By node and cause, the commonest first."""
-        places = self._evidence.drops_of(number)[:, [NODE, CAUSE]].tolist()
+        drops, causes = self._evidence.drops_of(number), len(DROP_CAUSES)
+        codes, counts = np.unique(drops[:, NODE] * causes + drops[:, CAUSE], return_counts=True)
+        places = {
+            divmod(code, causes): n for code, n in zip(codes.tolist(), counts.tolist(), strict=True)
+        }
         return [
             {
                 "node": None if node == UNKNOWN_NODE else node,
                 "cause": DROP_CAUSES[cause],
                 "packets": n,
             }
-            for (node, cause), n in Counter(map(tuple, places)).most_common()
+            for (node, cause), n in Counter(places).most_common()
         ]
 
     def _busy_links(self, nodes: list[int]) -> list[dict[str, Any]]:

@@ -38,7 +38,7 @@ function remarks({ units, drops = {}, summed_interference: summed, warnings = []
   return [
     units && `A slot is ${inUnits(LATENCY, 1)}, and a packet ${packetSize(units)}.`,
     losses.length > 0 && `Losses: ${losses.join(", ")}.`,
-    summed && summedInterference(summed),
+    summed?.transmissions && summedInterference(summed),
     ...warnings.slice(0, 5).map((warning) => `Warning: ${warning}`)].filter(Boolean);
 }
 

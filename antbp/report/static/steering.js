@@ -25,7 +25,7 @@ export function clockControls() {
     if (document.activeElement !== pace) pace.value = store.state.pace ?? "";
   });
   return whileLive(html("fieldset", { class: "row" },
-    pause, button("Step", () => store.steer({ action: "step", slots: 1 })), field("Seconds a slot", pace)));
+    pause, button("Step", () => store.steer({ action: "step", slots: 1 })), field(store.summary.units ? "Real seconds a slot" : "Seconds a slot", pace)));
 }
 
 function form(title, fields, actions) {

@@ -101,6 +101,44 @@ def test_a_node_that_is_picked_is_not_taken_for_the_one_with_its_id_as_a_label(b
         expect(page.locator("#answer")).to_contain_text("leave of node 3 (gw) takes effect")
 
 
+def test_with_units_the_forms_take_mbps(browser):
+    with watched(f"{SQUARE}[units]") as (_, address), visit(browser, address, height=900) as page:
+        page.fill("#link-a", "0")
+        page.fill("#link-b", "1")
+        for typed, answer in (
+            ("54", "at 54 Mbit/s"),
+            ("250 kB/s", "at 2 Mbit/s"),
+            ("5 x", "unknown unit"),
+        ):
+            page.get_by_label("mean rate (Mbit/s)").fill(typed)
+            page.get_by_role("button", name="Set rate").press("Enter")
+            expect(page.locator("#answer")).to_contain_text(answer)
+        assert "at 6 Mbit/s" in cli("ctl", LIVE, "add-flow", 2, 3, 6, "Mbit/s", 30).stdout
+        assert [event["rate"] for event in summary_of(LIVE)["live_events"]] == [45, 5 / 3, 5]
+
+
+def test_under_a_radio_a_drag_changes_the_rates_that_are_shown(browser):
+    scenario = """
+    radio.model = "log-distance"
+    topology.positions = [[-30, 0], [0, 0], [30, 0]]
+    traffic.flows = [{ source = 0, destination = 2, rate = "1 Mbit/s" }]
+    routing.virtual_steps = 30
+    """
+    with watched(scenario) as (_, address), visit(browser, address) as page:
+        expect(page.locator("#node")).to_contain_text("Neighbours: 1 (18 Mbit/s, 30 m)")
+        expect(page.locator("#steer")).to_contain_text("x (m)")
+        canvas = page.locator("#network canvas")
+        box = canvas.bounding_box()
+        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        page.mouse.move(x + box["width"] / 4, y)
+        expect(canvas).to_have_attribute("title", "link 1 – 2 (18 Mbit/s, 30 m)")
+        page.mouse.move(x, y)
+        page.mouse.down()
+        page.mouse.move(x - box["width"] / 3, y, steps=2)
+        page.mouse.up()
+        expect(page.locator("#node")).to_contain_text("Neighbours: 1 (54 Mbit/s, ")
+
+
 def test_the_guard_and_an_interrupted_run(browser):
     with watched() as (process, address):
         url = urlsplit(address)

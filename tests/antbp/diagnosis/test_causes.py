@@ -37,6 +37,9 @@ SCENARIOS = {
     "node-left": row(
         3, events=[*[event(1, "link-down", link=[0, 1])], event(400, "leave", node=0)]
     ),
+    "buffer-drops": row(3, load=2, queues={"limit": 3}),
+    "ttl-drops": row(4, queues={"ttl": 2}),
+    "small-buffer": row(2, load=10, queues={"limit": 4}, routing={"scheme": "sp-bp-plus"}),
     "no-path": row(3, events=[event(20, "link-down", link=[1, 2])]),
     "no-route": row(
         3, events=[event(5, "leave", node=1), event(9, "join", node=1)], routing={"update_every": 0}
@@ -113,15 +116,20 @@ def test_shortest_paths_stray_only_on_stale_distances():
     assert 0 not in outcome(scenario, finding.settings)[1]
 
 
+def test_under_a_radio_the_cure_of_no_path_is_the_radios():
+    scenario = {
+        "slots": 50,
+        "radio": {"model": "log-distance"},
+        "topology": {"positions": [[0, 0], [30, 0], [90, 0]]},
+        "traffic": {"flows": [{"source": 0, "destination": 2, "rate": 1}]},
+    }
+    cure = outcome(scenario)[1][0].cure
+    assert "radio.power_dbm" in cure and "range" not in cure
+    assert outcome(scenario, {"radio.power_dbm": 30})[1] == {}
+
+
 def test_every_cause_is_tried_and_documented():
-    assert {
-        *SCENARIOS,
-        "never-starts",
-        "scheme-drops",
-        "unknown",
-        "buffer-drops",
-        "ttl-drops",
-    } == set(get_args(Cause))
+    assert {*SCENARIOS, "never-starts", "scheme-drops", "unknown"} == set(get_args(Cause))
     page = (ROOT / "docs" / "causes.md").read_text()
     assert [cause for cause in get_args(Cause) if f"| `{cause}` |" not in page] == []
 

@@ -1,4 +1,4 @@
-"""Packets that a scheme drops are told apart from those that are lost with a node."""
+"""Packets that a scheme or a limit drops are told apart from those that are lost with a node."""
 
 from collections import Counter
 from pathlib import Path
@@ -43,6 +43,37 @@ def test_a_few_drops_do_not_hide_a_node_that_left():
     assert "dropped by the scheme at node 1 in slot 1" in cli("trace", "run", "--packet=0:0").stdout
 
 
+@pytest.mark.parametrize("logs", ["all", "none"])
+def test_drops_under_limits_are_told_by_node_and_cause(logs):
+    traffic = {"flows": [{"source": 0, "destination": 3, "rate": 4}]}
+    scenario = line(4, slots=60, traffic=traffic, queues={"limit": 10, "ttl": 2})
+    drops = in_memory(scenario, out="first", logs=logs).summary["drops"]
+    told = cli("explain", "first").stdout
+    assert f"{drops['ttl']} dropped by the hop limit at node 2" in told
+    assert "dropped by a full buffer at node " in told
+    printed = cli("run", "first", "--engine", "memory").stdout
+    assert f"{drops['buffer']} by a full buffer, {drops['ttl']} by the hop limit" in printed
+
+
+@pytest.mark.parametrize("seed", cases(range(80), quick=5))
+def test_a_story_under_limits_agrees_with_the_list_with_logs_or_without(seed):
+    scenario = random_scenario(seed, most_slots=24) | {"queues": {"limit": 4, "ttl": 3}}
+    logged, bare = (StoredRun(in_memory(scenario, logs=logs).folder) for logs in ("all", "none"))
+    drops = rows_of(logged.path / "drops.csv")
+    for row in rows_of(logged.path / "flows.csv"):
+        told, guessed = (explain(run, int(row["flow"]), print) for run in (logged, bare))
+        [story], [other] = told["flows"], guessed["flows"]
+        assert told["no_logs"] is None
+        listed = Counter(
+            (int(it["node"]), it["cause"]) for it in drops if it["flow"] == row["flow"]
+        )
+        assert {(it["node"], it["cause"]): it["packets"] for it in story.get("drops", ())} == listed
+        assert sorted(map(str, story["missing"])) == sorted(map(str, other["missing"]))
+        assert all(wait["mean"] > 0 for wait in story["waits"] or ())
+        assert story["cause"] == (row["cause"] or None)
+        assert row["cause"] or not {"buffer", "ttl"} & {cause for _, cause in listed}
+
+
 @pytest.mark.parametrize("row", ["0,1,1,1", "0,999,1,1", "7,0,1,1", "0,2,1,1", "0,-1,1,1", "x"])
 def test_a_damaged_list_is_refused(row):
     dropping(one_in=2)
@@ -65,6 +96,8 @@ def test_the_story_the_traces_and_the_list_agree(seed):
         missing = told["flows"][0]["missing"]
         assert told["no_logs"] is None
         assert {it["node"]: it["packets"] for it in missing if it["fate"] == "dropped"} == Counter(
-            int(drop["node"]) for drop in drops if drop["flow"] == row["flow"]
+            int(it["node"])
+            for it in drops
+            if it["flow"] == row["flow"] and it["cause"] != "node-left"
         )
         assert sum(it["packets"] for it in missing if it["fate"] != "queued") == int(row["lost"])

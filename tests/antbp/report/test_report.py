@@ -10,6 +10,7 @@ from antbp.report import frames
 from antbp.report.content import content
 from antbp.report.writing import write_report
 from antbp.store.folder import StoredRun
+from coordinator.scenario.measures import mbps_text, ms_text
 from tests.browser import HOSTILE, check_figures, chromium, picture, visit
 from tests.own_schemes import SOURCE, own
 from tests.support import cli, in_memory, line, refusal, rows_of
@@ -129,6 +130,86 @@ def test_a_bad_flow_shows_its_cause(browser):
         expect(page.locator("#figures")).to_contain_text("flow 0 did badly (overload)")
         page.locator("#flows").scroll_into_view_if_needed()
         expect(page.locator("#flows tbody")).to_contain_text("overload")
+
+
+def test_a_page_with_units_has_no_rate_or_latency_in_slots(browser):
+    events = [{"slot": 10, "action": "set-rate", "link": [0, 1], "rate": "12 Mbit/s"}]
+    run = in_memory(line(3, units={}, events=events))
+    with visit(browser, address(run.folder)) as page:
+        check_figures(page, run.summary)
+        expect(page.locator("[data-figure=goodput_mbps] + small")).to_have_text("Mbit/s")
+        expect(page.locator("#flows tbody")).to_contain_text("1.2 Mbit/s")
+        expect(page.locator("#flow")).to_contain_text("It offered 1.2 Mbit/s and got")
+        expect(page.locator("#time")).to_contain_text(
+            "slot 10 (100 ms): set-rate 0 – 1 at 12 Mbit/s"
+        )
+        for slot, rate in (("9", 6), ("10", 12)):
+            page.fill("#slot", slot)
+            expect(page.locator("#node")).to_contain_text(f"Neighbours: 1 ({rate} Mbit/s)")
+        text = page.locator("main").inner_text()
+        assert "Goodput (Mbit/s)" in text and "latency (ms, logarithmic)" in text
+        assert "packets a slot" not in text and "(slots" not in text
+
+        chart = page.locator("#time svg").first
+        chart.click(position={"x": chart.bounding_box()["width"] - 15, "y": 50})
+        expect(page.locator("output")).to_have_text("slot 19 of 20 (190 ms)")
+
+
+def test_runs_are_compared_in_what_they_have_in_common(browser):
+    scales = {"slot_seconds": 0.64, "packet_bytes": 20}, {"slot_seconds": 1.2e-6}, None
+    slow, fast, plain = (in_memory(line(2, units=units)).folder for units in scales)
+    for folders, rates, axis in (
+        ((slow, fast), ["250 bit/s", "10 Gbit/s"], "Goodput (Gbit/s)"),
+        ((plain, slow), ["–", "250 bit/s"], "Goodput (packets a slot)"),
+    ):
+        with visit(browser, address(*folders)) as page:
+            row = page.locator("#compare tr", has_text="Goodput").first
+            expect(row.locator("td")).to_have_text(["Goodput", *rates])
+            expect(page.locator("#compare h3", has_text="Goodput")).to_have_text(axis)
+            amounts = [7.3 * 10.0**power for power in range(-9, 9)] + [0, 0.009999, 9999.9]
+            worded = page.evaluate(
+                """async (amounts) => {
+                    const { RATE, LATENCY, inUnits } = await import("antbp/units.js");
+                    const units = { slot_seconds: 0.001, packet_bytes: 125 };
+                    return amounts.map((it) => [RATE, LATENCY].map((of) => inUnits(of, it, units)));
+                }""",
+                amounts,
+            )
+            assert worded == [[mbps_text(amount), ms_text(amount)] for amount in amounts]
+
+
+def test_each_kind_of_loss_is_shown_where_it_happened(browser):
+    flows = [{"source": 0, "destination": 3, "rate": 2}, {"source": 3, "destination": 2, "rate": 7}]
+    events = [{"slot": 15, "action": "leave", "node": 3}]
+    queues = {"limit": 12, "ttl": 2}
+    run = in_memory(line(4, traffic={"flows": flows}, queues=queues, events=events))
+    counts = Counter((row["node"], row["cause"]) for row in rows_of(run.folder / "drops.csv"))
+    full, far, left = counts["3", "buffer"], counts["2", "ttl"], counts["3", "node-left"]
+    assert full and far and left
+    with visit(browser, address(run.folder)) as page:
+        check_figures(page, run.summary)
+        expect(page.locator("#figures")).to_contain_text(f"{left} lost when a node left")
+        expect(page.locator("#flow")).to_contain_text(f"{far} dropped by the hop limit at node 2")
+        expect(page.locator("#time figure", has_text="Losses")).to_contain_text("full buffer")
+        page.select_option("#node-choice", "3")
+        expect(page.locator("#node")).to_contain_text(f"{full} dropped by a full buffer")
+        expect(page.locator("#node")).to_contain_text("queues.limit")
+    data = content(StoredRun(run.folder), detailed=True)
+    assert data["traffic"]["backlog"] == [sum(it["held"]) for it in data["activity"]["frames"]]
+    assert sum(map(sum, data["traffic"]["losses"]["rates"].values())) == counts.total()
+
+
+def test_summed_interference_is_told(browser):
+    changes = {"topology.nodes": 20, "slots": 60, "routing.virtual_steps": 30}
+    run = in_memory("wifi", overrides={**changes, "traffic.streaming_load": "3 Mbit/s"})
+    found = run.summary["summed_interference"]
+    with visit(browser, address(run.folder)) as page:
+        expect(page.locator("#figures")).to_contain_text(
+            f"{found['broken']} of {found['transmissions']} transmissions"
+        )
+        expect(page.locator("#figures")).to_contain_text(
+            f"radio.interference_dbm={found['suggested_interference_dbm']}"
+        )
 
 
 def test_labels_stay_text(browser):
