@@ -6,6 +6,7 @@ from functools import partial
 from benchmarks import (
     agents,
     bound,
+    buffers,
     commit,
     containers,
     diagnosis,
@@ -26,6 +27,7 @@ SECTIONS = {
     "harder": agents.harder_slots,
     "clients": agents.clients,
     "snapshots": snapshots.snapshots,
+    "buffers": buffers.buffers,
     "scale": scale.scale,
     "radio": radio.radio,
     "inputs": inputs.inputs,

@@ -17,6 +17,7 @@ _ROUTE_BYTES = {
 _DISTANCE_BYTES = 60  # on compiled, for each node and destination
 _RECORD_BYTES = 50  # for each packet, and again for each that arrives
 _COMPILED_ARRIVAL_BYTES = 70
+_DROP_BYTES = 40
 _QUEUED_BYTES = {"compiled": 32, "agents": 110}
 _ANT_BYTES = {"compiled": 32, "agents": 110}
 _TRIFLE = 50 << 20
@@ -64,7 +65,12 @@ def _packets(world: World, side: str) -> tuple[float, float]:
     arriving = sum(min(n, rates.get(c, 0) * scenario.slots) for c, n in offered.items())
     record = (injected + arriving) * _RECORD_BYTES
     record += arriving * _COMPILED_ARRIVAL_BYTES * (side == "compiled")
-    queues = (injected - arriving) * _QUEUED_BYTES[side]
+    left, limit = injected - arriving, scenario.queues.limit
+    if limit and "pacing" not in world.parts:
+        record += max(left - limit * len(state.nodes), 0) * _DROP_BYTES
+    if limit and ("pacing" not in world.parts or side == "agents"):  # which only count what waits
+        left = min(left, limit * len(state.nodes))
+    queues = left * _QUEUED_BYTES[side]
     if world.traits.learns_by == "ants":
         twins = virtual_twins(scenario, world.flows, world.traits.virtual_flows)
         ants = sum(twin.expected_packets(scenario.routing.virtual_steps) for twin in twins)

@@ -1,6 +1,7 @@
 """Runs that are too large, checks that are slow, and names that are not UTF-8."""
 
 import os
+import re
 import resource
 import shutil
 from pathlib import Path
@@ -43,6 +44,18 @@ def test_too_many_packets_are_refused_with_what_to_lower(engine):
     cap = [(resource.RLIMIT_AS, 2 << 30)]
     done = cli("run", "small", *MANY_PACKETS, "--engine", engine, status=2, limits=cap)
     assert "49,900,000 packets. Lower the flows' rates or slots." in done.stderr
+
+
+def test_a_limit_moves_the_need_from_the_queues_to_the_list_of_drops(monkeypatch):
+    def need(scheme, queues):
+        traffic = {"flows": [{"source": 0, "destination": 1, "rate": 100_000}]}
+        scenario = line(2, slots=400, traffic=traffic, routing={"scheme": scheme}, queues=queues)
+        with pytest.raises(antbp.InputError) as refused:
+            antbp.run(scenario, engine="memory")
+        return float(re.search(r"needs about ([\d.]+) GB", str(refused.value))[1])
+
+    monkeypatch.setattr("antbp.execution.memory_needs.room_in_process", lambda: 0)
+    assert need("ant-bp", {}) > need("ant-bp", {"limit": 9}) > need("ant-bp-plus", {"limit": 9})
 
 
 def test_a_sweep_is_refused_too():
