@@ -3,7 +3,7 @@ ARGS ?=
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: causes comparison learning plus plus-scale plus-window run compose install test lint kernels test-long test-lowest test-expected test-faults bench lock clean
+.PHONY: causes comparison learning plus plus-drops plus-scale plus-window run compose install test lint kernels test-long test-lowest test-expected test-faults bench lock clean
 
 run: $(INSTALLED)  ## emulate the paper's network; ARGS are those of `antbp run`
 	@$(BIN)/antbp run $(ARGS)
@@ -57,6 +57,9 @@ plus: $(INSTALLED)  ## the tables of docs/ant-bp-plus.md
 
 plus-scale: $(INSTALLED)  ## its table of light loads at any rates; ARGS are further network files
 	@$(BIN)/python -m benchmarks.plus_scale $(ARGS)
+
+plus-drops: $(INSTALLED)  ## its tables of goodput under buffer and hop limits
+	@$(BIN)/python -m benchmarks.plus_drops
 
 plus-window: $(INSTALLED)  ## its tables of sp-bp-plus
 	@$(BIN)/python -m benchmarks.plus_window

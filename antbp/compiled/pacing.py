@@ -27,8 +27,9 @@ from coordinator.world.channel import Rates
 FASTEST, NEAR = 100_000, 16
 # Of a flow's account. TIMED is the sequence number after the packet being timed, or 0.
 WRITTEN_OFF, IDLE, SEEN, TIMED, TIMED_SINCE, TIMED_RECEIPT, LEAST, OPEN, TRIPS, DISTANCE = range(10)
-# The last mark, how far it was ahead of the receipt, and the slot after it last went first.
-MARK, LOST, LED, ACCOUNT = range(10, 14)
+# The last mark, how far it was ahead of the receipt, the most that one has been, the ceiling less
+# the receipt, and the slot after the flow last had the first claim on its node's room.
+MARK, LOST, MOST_LOST, CREDIT, LED, ACCOUNT = range(10, 16)
 
 
 class Pacing(NamedTuple):
@@ -81,8 +82,24 @@ def _open_window(account: Ints, distance: int, receipt: int, now: int, hops: int
 
 
 @kernel
-def _window(graph: Graph, pacing: Pacing, flow: int, distance: int, rates: Rates, now: int) -> int:
-    top, floor, account = pacing.top_rate, 0, pacing.accounts[flow]
+def _follow(account: Ints, mark: int, receipt: int, next_seq: int) -> None:
+    in_flight = next_seq - receipt - account[LOST]
+    if not account[MARK]:
+        account[CREDIT] = UNLIMITED
+    account[MARK], account[LOST], account[WRITTEN_OFF] = mark, max(mark - receipt, 0), 0
+    if account[LOST] > account[MOST_LOST]:
+        new = account[LOST] - account[MOST_LOST]
+        ceiling = min(account[CREDIT] + receipt, 2 * in_flight)
+        account[CREDIT] = max(ceiling - new, ceiling // 2) - receipt
+        account[MOST_LOST] = account[LOST]
+
+
+@kernel
+def _window(
+    graph: Graph, pacing: Pacing, flow: int, distance: int, rates: Rates, now: int, limited: bool
+) -> int:
+    top, floor, hops, account = pacing.top_rate, 0, 1, pacing.accounts[flow]
+    arrived = pacing.receipts[graph.sources[flow], flow]
     if pacing.scale_free:
         node, shortest, scale = graph.sources[flow], -1, 0
         for arc in range(graph.starts[node], graph.starts[node + 1]):
@@ -93,12 +110,17 @@ def _window(graph: Graph, pacing: Pacing, flow: int, distance: int, rates: Rates
         scale = max(scale, shortest)
         top = min(max(top, scale // 3), 2 * scale, FASTEST)
         hops = max(distance // min(shortest, top), 1)
-        receipt = pacing.receipts[node, flow] + account[LOST]
+        receipt = arrived + account[LOST]
         floor = max(_open_window(account, distance, receipt, now, hops), 4 * hops)
         if account[TRIPS] < 2:
             floor = max(floor, (hops - NEAR) * top)
     away = max(distance, 1)
-    return max(2 + away // pacing.lengths + pacing.bonus * top**3 // away // away, floor)
+    window = max(2 + away // pacing.lengths + pacing.bonus * top**3 // away // away, floor)
+    if account[MARK] and limited:
+        ceiling, least = account[CREDIT] + arrived, max(hops // 2, 1)
+        account[CREDIT] = max(ceiling, least) - arrived
+        window = min(window, ceiling) if ceiling >= least else 0
+    return window
 
 
 @kernel
@@ -136,11 +158,12 @@ def _release(
         distance = distances[node, graph.columns[flow]]
         if not held[flow, LENGTH] or np.isnan(distance):
             continue
+        first = packets[held[flow, HEAD], SEQ]
         if receipts.shape[1] > flows and receipts[node, flows + flow] > accounts[flow, MARK]:
-            accounts[flow, MARK], accounts[flow, WRITTEN_OFF] = receipts[node, flows + flow], 0
-            accounts[flow, LOST] = max(accounts[flow, MARK] - receipts[node, flow], 0)
-        first, receipt = packets[held[flow, HEAD], SEQ], receipts[node, flow] + accounts[flow, LOST]
-        window, in_flight = _window(graph, pacing, flow, int(distance), rates, now), first - receipt
+            _follow(accounts[flow], receipts[node, flows + flow], receipts[node, flow], first)
+        window = _window(graph, pacing, flow, int(distance), rates, now, pool.limit < UNLIMITED)
+        receipt = receipts[node, flow] + accounts[flow, LOST]
+        in_flight = first - receipt
         stuck = (
             receipt == accounts[flow, SEEN] and in_flight - accounts[flow, WRITTEN_OFF] >= window
         )

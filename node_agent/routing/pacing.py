@@ -1,11 +1,10 @@
 """A source keeps only a window of each flow in the network, going by receipts from its destination.
 
 A receipt is the number of a flow's packets that have arrived. It travels back one hop a slot, among
-the nodes that have carried the flow. Once a node has dropped a packet, counting arrivals no longer
-says what is in flight. A mark then travels in the same way, under the key ~flow: the sequence
-number after the latest packet that has been dropped or has arrived.
+the nodes that have carried the flow. The flow's mark (see `losses.py`) does too, under the key ~flow.
 """
 
+from node_agent.routing.losses import Losses
 from node_agent.state.node import SCALE_FREE, Node
 from node_agent.state.queues import Fifo, Packet, new_packet
 from node_agent.traits import WindowShape
@@ -69,7 +68,7 @@ class Source:
         self.held = 0
         self._injected: Fifo[int] | None = Fifo() if dated else None
         self.trips = RoundTrips(0)
-        self.mark = self.lost = 0  # the last mark, and how far it was ahead of the receipt
+        self.losses = Losses()
         self.led = -1  # the last slot in which it had the first claim on the node's room
         self._written_off = self._idle = self._seen = 0
 
@@ -79,7 +78,8 @@ class Source:
             self._injected.extend([now] * count)
 
     def follow(self, mark: int, receipt: int) -> None:
-        self.mark, self.lost, self._written_off = mark, max(mark - receipt, 0), 0
+        self.losses.follow(mark, receipt, self.next_seq)
+        self._written_off = 0
 
     def allowance(self, window: int, receipt: int) -> int:
         in_flight = self.next_seq - receipt
@@ -133,7 +133,7 @@ class Pacing:
         released, now = {}, self._node.slot
         for flow, count in counts.items():
             source = self._sources[flow]
-            source.trips.start(source.next_seq, now, self._receipts[flow] + source.lost)
+            source.trips.start(source.next_seq, now, self._receipts[flow] + source.losses.count)
             released[flow] = source.release(flow, count, now)
             self.held -= count
         return released
@@ -151,25 +151,35 @@ class Pacing:
         return dict(sorted(counts.items()))
 
     def _allowance(self, flow: int, source: Source, rates: dict[int, int]) -> int:
+        node, arrived, losses = self._node, self._receipts[flow], source.losses
+        if self._marks and self._receipts[~flow] != losses.mark:
+            source.follow(self._receipts[~flow], arrived)
+        receipt, distance = arrived + losses.count, node.distances[source.destination]
+        if SCALE_FREE in node.settings.parts:
+            window, hops = self._window(source, distance, receipt, rates)
+        else:
+            window, hops = window_for(distance, node.settings.top_rate, self._shape), 1
+        if losses.mark and node.settings.limit:  # a hop limit alone is no sign of congestion
+            window = min(window, losses.ceiling(arrived, hops))
+        return source.allowance(window, receipt)
+
+    def _window(
+        self, source: Source, distance: int, receipt: int, rates: dict[int, int]
+    ) -> tuple[int, int]:
+        """And the guess at the path's hops."""
         node = self._node
-        if self._marks and self._receipts[~flow] != source.mark:
-            source.follow(self._receipts[~flow], self._receipts[flow])
-        receipt = self._receipts[flow] + source.lost
-        distance, top_rate = node.distances[source.destination], node.settings.top_rate
-        if SCALE_FREE not in node.settings.parts:
-            return source.allowance(window_for(distance, top_rate, self._shape), receipt)
         shortest = max(min(node.lengths.values(), default=1), 1)
-        top_rate = follow_rates(top_rate, max([shortest, *rates.values()]))
-        hops = max(distance // min(shortest, top_rate), 1)  # a guess
+        top_rate = follow_rates(node.settings.top_rate, max([shortest, *rates.values()]))
+        hops = max(distance // min(shortest, top_rate), 1)
         if not source.trips.still_fit(distance):
             source.trips = RoundTrips(distance)
         window = max(
             window_for(distance, top_rate, self._shape),
             4 * hops,  # on slow links a few packets a hop are the least that keeps them busy
-            source.trips.window(receipt, node.slot, hops, source.mark > 0),
+            source.trips.window(receipt, node.slot, hops, source.losses.mark > 0),
             (hops - NEAR) * top_rate if source.trips.count < 2 else 0,
         )
-        return source.allowance(window, receipt)
+        return window, hops
 
     def carry(self, flow: int, seq: int, arrived: bool) -> None:
         if flow not in self._receipts:

@@ -136,6 +136,30 @@ class TestPacing:
         assert result.summary["drops"]["ttl"] > 80
         assert all(delivered_in(result)[2 * 90 : 2 * 130])
 
+    def test_steady_losses_do_not_close_the_window(self, scheme):
+        links = {"links": [[n, n + 1, 2 if n == 5 else 8] for n in range(8)]}
+        delivered = []
+        for parts in (["pacing"], []):
+            tables = {"traffic": flows((0, 8, 4)), "routing": {"scheme": scheme, "parts": parts}}
+            scenario = line(9, slots=1000, topology=links, queues={"limit": 6}, **tables)
+            summary = antbp.run(scenario, engine="compiled").summary
+            assert summary["drops"]["buffer"] > 100
+            delivered.append(summary["packets"]["delivered"])
+        assert (
+            delivered[0] >= 0.8 * delivered[1]
+        )  # a ceiling that is cut leaves the line idle at times
+
+
+def test_a_paced_source_gives_a_full_relay_its_turn():
+    links = {"links": [[n, n + 1, 5 if n else 90] for n in range(8)]}
+    delivered = []
+    for parts in (["pacing"], []):
+        tables = {"traffic": flows((0, 8, 2)), "routing": {"scheme": "ant-bp-plus", "parts": parts}}
+        scenario = line(9, slots=200, topology=links, queues={"limit": 1}, **tables)
+        delivered.append(on_both_engines(scenario)[0].summary["packets"]["delivered"])
+    assert delivered[1] == 0  # the fast link always outbids the relay's
+    assert delivered[0] > 30
+
 
 @pytest.mark.parametrize(
     "scheme", cases([*PACED, "ant-ideal", "Patient", "Downhill", "Vector", *UNPACED], quick=4)
