@@ -19,7 +19,7 @@ from tests.support import cases, cli, drops_of, in_memory, line, rows_of
 
 PACED = [name for name, scheme in BUILT_IN.items() if scheme.takes_parts]
 UNPACED = [name for name in BUILT_IN if name not in PACED]
-FAST_THEN_SLOW = {"links": [[0, 1, 5], [1, 2, 1]]}
+FAST_THEN_SLOW = {"links": [[0, 1, 3], [1, 2, 1]]}
 
 
 def flows(*rows, **keys):
