@@ -88,9 +88,9 @@ def _add_radio(scenario, pick):
     model = pick(
         [None] * 6
         + [
-            {"model": "friis", "power_dbm": -33.7},
+            {"model": "friis", "power_dbm": -33.7, "shadowing_db": 6},
             {"model": "two-ray", "power_dbm": -26.8, "antenna_height": 0.05},
-            {"model": "log-distance", "power_dbm": -33, "shadowing_db": 6},
+            {"model": "log-distance", "power_dbm": -33},
         ]
     )
     if model:

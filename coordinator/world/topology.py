@@ -89,7 +89,11 @@ def _drawn(scenario: Scenario, medium: Medium | None) -> Layout:
         positions = _draw_within(len(nodes), side, reach, topology.seed)
     if positions is None:
         far = f"radio that reaches {metres_text(reach)}" if medium else f"range of {reach:g}"
-        cure = f"Raise it towards {paper_density(reach):g}" if reach else "Raise radio.power_dbm"
+        cure = f"Raise it towards {paper_density(reach):g}" if reach else ""
+        if medium and not (reach and density < paper_density(reach)):
+            cure = "Raise radio.power_dbm" + ", or lower radio.shadowing_db" * bool(
+                medium.radio.shadowing_db
+            )
         raise scenario.origin.error(
             ("topology", "density"),
             f"{density:g} is too low to connect {len(nodes)} nodes with a {far}. {cure}.",
