@@ -118,7 +118,7 @@ class Radio(Table):
 
     @property
     def noise(self) -> float:
-        """In dBm. The 802.11 tables' lowest step leaves this room above −91 dBm."""
+        """In dBm. The 802.11 tables begin 9 dB above the noise that they assume."""
         return self.steps[0][0] - 9 if self.noise_dbm is None else self.noise_dbm
 
     @property
