@@ -77,7 +77,7 @@ def rows_of(path):
 
 
 def drops_of(result):
-    return rows_of(Path(result.folder) / "drops.csv") if "drops" in result.summary else []
+    return rows_of(Path(result.folder) / "drops.csv") if result.summary["drops"] else []
 
 
 def wait_for(condition, seconds=60):

@@ -178,7 +178,7 @@ class Recorder(Observer):
             self.summary["digest"] = replace_file(self.path / folder.PACKETS, packets.csv())
             if self._measurements.lost or self._world.scenario.queues != Queues():
                 replace_file(self.path / folder.DROPS, drops_csv(self._measurements))
-                self.summary.update(drop_figures(self._measurements))
+            self.summary.update(drop_figures(self._measurements))
             self.summary.update(figures(self._measurements, packets), **costs(self._measurements))
             replace_file(self.path / folder.PHEROMONES, pheromone_csv(self._measurements))
             if last:

@@ -151,7 +151,7 @@ def test_the_drops_are_stored_and_must_be_those_of_the_logs():
 def test_a_run_is_read_by_its_stored_traits_and_never_by_its_code():
     run("Thrifty")
     summary = summary_of("run")
-    assert (summary["traits"]["queue_per"], "drops" in summary) == ("destination", False)
+    assert (summary["traits"]["queue_per"], summary["drops"]) == ("destination", {})
     for file in ("mine.py", "run/mine.py"):
         Path(file).write_text("raise SystemExit(9)")
     assert violations() == []

@@ -87,7 +87,7 @@ def test_the_story_the_traces_and_the_list_agree(seed):
     scenario = random_scenario(seed, most_slots=24)
     scenario["routing"] |= {"scheme": own("Vector"), "params": {"loss": 0.3, "ttl": 3}}
     run = StoredRun(in_memory(scenario, window=4).folder)
-    drops = rows_of(run.path / "drops.csv") if "drops" in run.summary() else []
+    drops = rows_of(run.path / "drops.csv") if run.summary().get("drops") else []
     for drop in drops[:: len(drops) // 12 + 1]:
         journey = trace(RunLogs(run, print), f"{drop['flow']}:{drop['seq']}")
         assert {key: str(journey[key]) for key in drop} == drop
