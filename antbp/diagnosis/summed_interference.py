@@ -10,6 +10,7 @@ import numpy as np
 
 from coordinator.arrays import Floats, Ints
 from coordinator.world.network_state import NetworkState, codes_of
+from coordinator.world.radio.medium import ROUNDED_UP
 from coordinator.world.radio.rate_table import fading_key
 from coordinator.world.world import World
 
@@ -87,7 +88,7 @@ def _judge(world: World, state: NetworkState, slot: int, ends: Ints) -> Floats:
 
 def _bearable(margins: Floats) -> Floats:
     """A signal is known to within half of the 0.01 dB that it is rounded to."""
-    return 10 ** (np.minimum(margins + 0.005, 1000) / 10) - 1
+    return 10 ** (np.minimum(margins + ROUNDED_UP, 1000) / 10) - 1
 
 
 def _signals(world: World, state: NetworkState, slot: int, ends: Ints) -> Floats:

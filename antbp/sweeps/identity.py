@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from coordinator.scenario.radio import SCALED
 from coordinator.scenario.schema import Scenario
 
 _LATER_EVENT_KEYS = ("latitude", "longitude")
-_SCALED_IF_UNSET = (("topology", "density"), ("mobility", "sigma"))  # to a radio's reach
 
 
 def run_keys(scenario: Scenario, uncorrected: bool) -> dict[str, Any]:
@@ -29,7 +29,5 @@ def world_keys(scenario: Scenario) -> dict[str, Any]:
 
 def _scaled(scenario: Scenario) -> dict[str, Any]:
     """Beside a radio, a key that is unset differs from one that is set to its default."""
-    unset = [
-        k for table, k in _SCALED_IF_UNSET if k not in getattr(scenario, table).model_fields_set
-    ]
+    unset = [k for table, k in SCALED if k not in getattr(scenario, table).model_fields_set]
     return {"scaled": unset} if scenario.radio.on else {}

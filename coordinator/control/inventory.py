@@ -11,7 +11,7 @@ import numpy as np
 
 from coordinator.arrays import Ints
 from coordinator.errors import RunError
-from coordinator.results.drops import NODE, UNKNOWN_NODE, codes_of_packets, from_ranges
+from coordinator.results.drops import NODE, UNKNOWN_NODE, from_ranges, other_packets
 from coordinator.results.measurements import Measurements
 from node_agent.wire.messages import NODE_LEFT, Report
 
@@ -41,8 +41,7 @@ class Inventory(NamedTuple):
         )
         drops = answers[np.isin(answers[:, NODE], list(self.leaving))]
         if self.silent:
-            rest = measurements.under_way()
-            rest = rest[~np.isin(codes_of_packets(rest), codes_of_packets(answers))]
+            rest = other_packets(measurements.under_way(), answers)
             node = min(self.silent) if len(self.silent) == 1 else UNKNOWN_NODE
             fate = np.broadcast_to((slot, node, NODE_LEFT), (len(rest), 3))
             drops = np.concatenate([drops, np.hstack([rest, fate])])

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from coordinator.arrays import Ints
+from coordinator.world.network_state import codes_of
 from node_agent.wire.messages import SCHEME, Report
 
 FLOW, SEQ, SLOT, NODE, CAUSE = range(5)
@@ -36,11 +37,11 @@ def from_ranges(ranges: Sequence[tuple[int, ...]]) -> Ints:
     return drops
 
 
-def codes_of_packets(rows: Ints) -> Ints:
-    """One number for each row that begins with a flow and a seq, in the same order."""
-    return rows[:, FLOW] << 32 | rows[:, SEQ]
-
-
 def in_order(drops: Ints) -> Ints:
     """By flow and seq."""
-    return drops[np.argsort(codes_of_packets(drops), kind="stable")]
+    return drops[np.argsort(codes_of(drops), kind="stable")]
+
+
+def other_packets(rows: Ints, known: Ints) -> Ints:
+    """The rows whose packets are not among the `known`. Both begin with a flow and a seq."""
+    return rows[~np.isin(codes_of(rows), codes_of(known))]

@@ -7,7 +7,7 @@ import numpy as np
 
 from coordinator.arrays import Floats, Ints
 from coordinator.errors import RunError
-from coordinator.results.drops import NO_DROPS, codes_of_packets, in_order, reported_drops
+from coordinator.results.drops import NO_DROPS, in_order, other_packets, reported_drops
 from coordinator.results.history import History
 from coordinator.results.packets import Packets, batches_of
 from coordinator.world.network_state import NetworkState
@@ -117,7 +117,7 @@ class Measurements:
         rows = np.stack(
             [column[packets.delivered < 0] for column in (packets.flow, packets.seq)], 1
         )
-        return rows[~np.isin(codes_of_packets(rows), codes_of_packets(self.drops))]
+        return other_packets(rows, self.drops)
 
     def by_phase(self, counter: Counter[tuple[int, int]]) -> dict[str, dict[str, int]]:
         """One of the counters, by the names of phases and kinds."""

@@ -18,7 +18,7 @@ from coordinator.scenario.corrections import (
 )
 from coordinator.scenario.origin import Key, Origin
 from coordinator.scenario.own_code import locate
-from coordinator.scenario.radio import MODEL_KEY, REPLACED, Radio
+from coordinator.scenario.radio import MODEL_KEY, REPLACED, SCALED, Radio
 from coordinator.scenario.schema import PRESETS, Mobility, Scenario
 from coordinator.scenario.text import read_bytes, read_text
 from coordinator.scenario.toml_faults import BACKSLASHES, has_quoted_backslash, toml_fault
@@ -109,10 +109,9 @@ def parse_toml(text: str, name: str) -> dict[str, Any]:
 
 def _unset_followers(data: dict[str, Any], origin: Origin) -> None:
     """A run's folder fills in defaults. Those that follow units or a radio yield to new ones."""
-    followers = [*REPLACED, ("topology", "density"), ("mobility", "sigma")]
     if "radio" not in data and origin.is_overridden(MODEL_KEY):
         defaults = Scenario().model_dump(mode="json")
-        for table, key in followers:
+        for table, key in (*REPLACED, *SCALED):
             if data[table].get(key) == defaults[table][key]:
                 del data[table][key]
     units = data.get("units", Mobility().model_dump())

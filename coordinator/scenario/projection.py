@@ -32,6 +32,5 @@ class Projection(NamedTuple):
         scale = math.pi / 180 * EARTH
         x = east * scale * math.cos(math.radians(self.middle))
         y = (degrees[:, 1] - self.south) * scale
-        return np.stack([x, y], axis=1).round(
-            3
-        )  # which hides the last bit of the platform's cosine
+        # The rounding hides the last bit of the platform's cosine.
+        return np.stack([x, y], axis=1).round(3)

@@ -31,6 +31,7 @@ REPLACED = {
     ("topology", "interference_range"): "radio.interference_dbm to change the conflicts",
     ("channel", "mean_rate"): "radio.rates or radio.efficiency to change the rates",
 }
+SCALED = (("topology", "density"), ("mobility", "sigma"))  # to the reach, unless they are set
 
 _DBM, _STEPS = 200, 256
 

@@ -80,7 +80,7 @@ class World:
         except TooDense:
             raise too_dense(scenario, "range", medium) from None
         if isinstance(medium, OwnMedium) and layout.positions is not None and not scenario.drawn:
-            medium.start = tuple(np.nan_to_num(layout.positions[:1]).sum(axis=0).tolist())
+            medium.start = tuple(layout.positions[0].tolist())
         self.reach = medium.reach() if medium else scenario.topology.range
         check_layout(scenario, layout)
         joiners = [e.node for e in scenario.events if e.action == "join" and e.node is not None]

@@ -65,7 +65,7 @@ def no_positions(scenario: Scenario, lacking: str) -> InputError:
 
 
 def idle_keys(radio: Radio) -> Iterator[str]:
-    changed = [key for key, value in radio if key != "model" and value != getattr(Radio(), key)]
+    changed = [key for key in radio.model_dump(exclude_defaults=True) if key != "model"]
     if changed and not radio.on:
         yield (
             f"radio.{changed[0]} is ignored, since there is no radio model. "

@@ -16,11 +16,9 @@ from coordinator.world.network_state import codes_of
 from coordinator.world.radio.propagation import PathLoss
 from coordinator.world.radio.rate_table import RateTable, least_reaching
 
-_ROUNDED_UP = 0.005  # dB that a signal may gain by being rounded
-_BLOCK, _CELLS = (
-    128,
-    1 << 17,
-)  # nodes that are compared with their surroundings, and pairs at a time
+ROUNDED_UP = 0.005  # dB that a signal may gain by being rounded
+_BLOCK = 128  # nodes that are compared with their surroundings together
+_CELLS = 1 << 17  # pairs at a time
 
 
 class Heard(NamedTuple):
@@ -92,7 +90,7 @@ class Medium:
         return np.concatenate([each for each, _ in found]), np.concatenate([s for _, s in found])
 
     def _reaches(self, dbm: float, gains: Floats) -> Floats:
-        return self._loss.reach(self.radio.power_dbm + gains + _ROUNDED_UP - least_reaching(dbm))
+        return self._loss.reach(self.radio.power_dbm + gains + ROUNDED_UP - least_reaching(dbm))
 
     def _candidates(self, nodes: Ints, positions: Floats, dbm: float) -> Iterator[Ints]:
         """Pairs of rows, among which are all that have the signal."""

@@ -15,9 +15,9 @@ from coordinator.scenario.own_code import no_module
 from coordinator.scenario.radio import MODEL_KEY
 from coordinator.scenario.schema import Scenario
 from coordinator.world.draws import Keys
-from coordinator.world.network_state import codes_of
+from coordinator.world.network_state import codes_of, pairs_of
 from coordinator.world.radio.answers import Answers
-from coordinator.world.radio.medium import Heard, Medium
+from coordinator.world.radio.medium import ROUNDED_UP, Heard, Medium
 from node_agent.errors import SchemeError, user_traceback
 from node_agent.schemes.loading import load_module
 
@@ -35,7 +35,7 @@ class OwnMedium(Medium):
         self._function = None if self._origin.recorded else self._load()
 
     def reach(self, dbm: float | None = None) -> float:
-        most = self.radio.power_dbm + 0.005 - (self.table.weakest if dbm is None else dbm)
+        most = self.radio.power_dbm + ROUNDED_UP - (self.table.weakest if dbm is None else dbm)
         asked = np.array([most, *self.start])
         found = self.answers.to("reach", [asked], lambda: np.array([self._probe(most)]))
         return float(found[0]) if len(found) else 0.0
@@ -56,7 +56,7 @@ class OwnMedium(Medium):
 
         def flat() -> Floats:
             codes, signals = find(packed_nodes, packed_positions, width)
-            return np.concatenate([codes >> 32, codes & 0xFFFFFFFF, signals])
+            return np.concatenate([*pairs_of(codes).T, signals])
 
         asked = np.frombuffer(packed_nodes, np.int64), np.frombuffer(packed_positions)
         columns = self.answers.to("heard", asked, flat).reshape(3, -1)
