@@ -1,7 +1,7 @@
 """A rate or a duration in words: in Mbit/s and ms with `[units]`, and else in packets and slots."""
 
 from collections.abc import Sequence
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Context, Decimal
 
 from coordinator.scenario.units import Units
 
@@ -19,8 +19,12 @@ _LENGTHS: Sequence[Row] = ((1e4, 1e3, "km"), (0, 1, "m"))
 
 
 def figure(amount: float) -> str:
-    """Three digits, or all the whole ones. With no exponent and no commas, it can be typed back."""
-    return f"{amount:.0f}" if abs(amount) >= 100 else f"{Decimal(f'{amount:.3g}'):f}"
+    """Three digits, or all the whole ones. With no exponent and no commas, it can be typed back.
+
+    A half goes up, as it does in the report.
+    """
+    exact = Decimal(str(amount))
+    return f"{Context(max(exact.adjusted() + 1, 3), ROUND_HALF_UP).normalize(exact):f}"
 
 
 def mbps_text(mbps: float) -> str:

@@ -19,6 +19,12 @@ def test_a_figure_of_any_size_is_short():
     ]
 
 
+def test_a_half_goes_up_as_in_the_report():
+    assert [mbps_text(rate) for rate in (29.25, 1.625, 146.5, 99.95)] == [
+        *("29.3 Mbit/s", "1.63 Mbit/s", "147 Mbit/s", "100 Mbit/s")
+    ]
+
+
 def test_without_units_they_are_packets_and_slots():
     assert rate_text(1.2345, None) == "1.23 packets a slot"
     assert [time_text(1, None), time_text(1200, None)] == ["1 slot", "1,200 slots"]
