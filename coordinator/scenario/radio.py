@@ -50,6 +50,13 @@ def _model(value: object) -> str:
     raise ValueError(f'must be "{guess}"' if guess else f"must be {choices}")
 
 
+def _frequency(value: Any) -> float:
+    """A figure in MHz or GHz falls below the range."""
+    if _is_number(value, 1e5, 1e15):
+        return float(value)
+    raise ValueError("must be a number of Hz from 1e5 to 1e15, such as 2.4e9 for 2.4 GHz")
+
+
 def _fading(value: Any) -> str | float:
     if isinstance(value, str) and value in ("none", "rayleigh"):
         return value
@@ -92,7 +99,7 @@ Dbm = Annotated[Number, Field(ge=-_DBM, le=_DBM)]
 
 class Radio(Table):
     model: Annotated[str, PlainValidator(_model)] = "unit-disk"
-    frequency: Annotated[Number, Field(ge=1e3, le=1e15)] = 5.15e9
+    frequency: Annotated[float, PlainValidator(_frequency)] = 5.15e9
     power_dbm: Dbm = 16.0206
     exponent: Annotated[Number, Field(ge=0.1, le=16)] = 3.0
     reference_loss_db: Annotated[Number, Field(ge=0, le=2 * _DBM)] | None = None

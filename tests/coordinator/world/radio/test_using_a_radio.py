@@ -88,6 +88,7 @@ def test_a_files_links_yield_to_the_radio():
         ({"radio": {"rates": [[-70, 6], [-80, 9]]}}, r"out of order: step 2, \[-80, 9\]"),
         ({"radio": {"rates": [[-80, 9], [-70, 6]]}}, "out of order"),
         ({"radio": {"rates": [[6]]}}, r"step 1 must be \[dBm, Mbit/s\]"),
+        *(({"radio": {"frequency": f}}, "such as 2.4e9") for f in (2.4, 2437, "2.4 GHz")),
         ({"radio": {"fading": 0.1}}, "Nakagami"),
         ({"radio": {"model": "two ray"}}, 'must be "two-ray"'),
         ({"radio": {"power_dbm": -90}}, "too low for a link"),
@@ -155,7 +156,7 @@ def test_a_stored_run_takes_a_radio_and_other_units_as_its_scenario_would():
 
 
 def test_a_run_opens_again_however_far_its_radio_reaches():
-    radio = {"radio.model": "friis", "radio.power_dbm": 200, "radio.frequency": 1e3}
+    radio = {"radio.model": "friis", "radio.power_dbm": 200, "radio.frequency": 1e5}
     first = in_memory(
         overrides=BRIEF | radio | {"mobility.nodes": 1, "mobility.at": [5]}, out="far"
     )
