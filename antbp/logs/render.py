@@ -3,8 +3,6 @@
 import json
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from itertools import groupby
-from operator import itemgetter
 from typing import Any
 
 from antbp.logs.frames import carried_by
@@ -13,6 +11,7 @@ from antbp.logs.values import announced, for_json
 from coordinator.errors import counted
 from node_agent.wire import messages
 from node_agent.wire.messages import BROADCAST, COORDINATOR, DROP_CAUSES, FORMS, NOTE
+from node_agent.wire.ranges import ranges_of
 from node_agent.wire.ticks import DATA, PHASES, phase_of, slot_of, step_of
 
 _LINE = "{:>6} {:<8} {:>5}  {:>{width}} {} {:<{peer}} {:<9} {}"
@@ -185,12 +184,7 @@ def _table(values: Mapping[int, float | None]) -> str:
 
 def _runs(packets: Iterable[Sequence[int]]) -> str:
     """FLOW:SEQ, with consecutive packets as FLOW:FIRST-LAST."""
-    runs = []
-    offsets = ((flow, seq - place, seq) for place, (flow, seq) in enumerate(packets))
-    for (flow, _), members in groupby(offsets, itemgetter(0, 1)):
-        first, *later = (seq for *_, seq in members)
-        runs.append(_range(flow, first, 1 + len(later)))
-    return " ".join(runs)
+    return " ".join(_range(*row) for row in ranges_of(packets))
 
 
 def _range(flow: int, first: int, count: int) -> str:

@@ -11,10 +11,10 @@ from node_agent.mac.slots import run_slots
 from node_agent.routing.distances import forget_distances, spread_distances
 from node_agent.schemes.ruled import scheme_on
 from node_agent.state.node import Node
-from node_agent.state.queues import ranges_of
 from node_agent.state.snapshots import shallow
 from node_agent.traits import Traits
 from node_agent.wire.messages import HELLO, Report, Window
+from node_agent.wire.ranges import ranges_of
 from node_agent.wire.ticks import DATA, DISTANCE, VIRTUAL, phase_of, slot_of, step_of, ticks_from
 
 T = TypeVar("T")
@@ -74,7 +74,8 @@ class Router:
     def inventory(self) -> tuple[tuple[int, int, int], ...]:
         """Rows of (flow, first seq, packets) for all that it holds."""
         rows = [(flow, first, count) for flow, _, first, count in self.data.held_back()]
-        return (*ranges_of(self.data.packets()), *rows)
+        queued = sorted((packet.flow, packet.seq) for packet in self.data.packets())
+        return (*ranges_of(queued), *rows)
 
     def _census(self) -> tuple[tuple[int, int], ...]:
         queued = Counter(packet.flow for packet in self.data.packets())

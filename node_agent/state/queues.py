@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from itertools import groupby
 from typing import Any, Generic, NamedTuple, TypeVar
 
 T = TypeVar("T")
@@ -38,14 +37,6 @@ def new_packets(flow: int, destination: int, first: int, count: int, now: int) -
     return [
         new_packet((flow, seq, destination, now, 0, 0, None)) for seq in range(first, first + count)
     ]
-
-
-def ranges_of(packets: Iterable[Packet]) -> Iterator[tuple[int, int, int]]:
-    """Rows of (flow, first seq, packets), in order, with consecutive packets in one."""
-    names = sorted((packet.flow, packet.seq) for packet in packets)
-    for (flow, _), run in groupby(enumerate(names), lambda at: (at[1][0], at[1][1] - at[0])):
-        seqs = [seq for _, (_, seq) in run]
-        yield flow, seqs[0], len(seqs)
 
 
 class Fifo(Generic[T]):
