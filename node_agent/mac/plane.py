@@ -35,7 +35,6 @@ class Plane(ABC):
 
     state_kind: int
     payload_kind: int
-    paces = False  # its arrivals are held back, outside the node's limit
 
     def __init__(self, node: Node) -> None:
         self.node = node
@@ -73,6 +72,11 @@ class Plane(ABC):
 
     def discarded(self, flow: int, seq: int) -> None:  # noqa: B027
         """A neighbour's packet was dropped on landing, and `receive` will not see it."""
+
+    @property
+    def paces(self) -> bool:
+        """Whether its arrivals are held back, outside the node's limit."""
+        return False
 
     def room(self) -> int:
         """How many more packets its queues may take."""

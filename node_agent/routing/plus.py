@@ -62,9 +62,9 @@ class WithPlusParts(Plane):
 
     _parts: PlusParts
 
-    def _fit_parts(self, node: Node, shape: WindowShape) -> None:
-        self._parts = PlusParts(node, shape)
-        self.paces = self._parts.paces
+    @property
+    def paces(self) -> bool:
+        return self._parts.paces
 
     def admit(self, arrivals: list[Arrival], now: int) -> None:
         if self.paces:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from node_agent.mac.mailbox import Post
 from node_agent.mac.plane import Plane, WindowStats
 from node_agent.routing.forwarding import FifoPlane
-from node_agent.routing.plus import WithPlusParts
+from node_agent.routing.plus import PlusParts, WithPlusParts
 from node_agent.schemes.ant_bp import AntBP
 from node_agent.traits import LineStyle
 from node_agent.wire.messages import OUTLOOK
@@ -46,7 +46,7 @@ class PlusPlane(WithPlusParts, FifoPlane):
 
     def __init__(self, scheme: AntBPPlus) -> None:
         super().__init__(scheme, timed="waiting" in scheme.node.settings.parts)
-        self._fit_parts(self.node, scheme.window_shape)
+        self._parts = PlusParts(self.node, scheme.window_shape)
 
     def state(self, tick: int, post: Post, stats: WindowStats) -> dict[int, float]:
         for packets in self._parts.open_slot(tick, post, self.room()):

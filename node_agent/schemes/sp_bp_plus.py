@@ -3,7 +3,7 @@
 from node_agent.mac.mailbox import Post
 from node_agent.mac.plane import WindowStats
 from node_agent.routing.backpressure_rules import RuledCommodityPlane
-from node_agent.routing.plus import WithPlusParts
+from node_agent.routing.plus import PlusParts, WithPlusParts
 from node_agent.rules.classes import BackpressureRules
 from node_agent.schemes.sp_bp_shared import SpBPShared
 from node_agent.state.node import Node
@@ -18,7 +18,7 @@ class SpBPPlus(SpBPShared):
 
 class SharedPlusPlane(WithPlusParts, RuledCommodityPlane):
     def __init__(self, node: Node, rules: BackpressureRules) -> None:
-        self._fit_parts(node, rules.window_shape)
+        self._parts = PlusParts(node, rules.window_shape)
         super().__init__(node, rules)
 
     def state(self, tick: int, post: Post, stats: WindowStats) -> dict[int, float]:
