@@ -1,23 +1,17 @@
 """What a radio costs, and whether its links carry their tables' rates."""
 
-import time
 from collections.abc import Iterator
 from typing import Any
 
 from antbp.compiled import runs as compiled
+from benchmarks.scale import compiled_seconds
 from benchmarks.table import Row, ratio
 from coordinator.scenario.loading import load_scenario
 
 
 def _seconds(changes: dict[str, Any], seeds: int) -> float:
-    """Of a compiled run with its world and digest. Each has a seed of its own, so none is cached."""
-    times = []
-    for seed in range(seeds):
-        start = time.perf_counter()
-        world = compiled.world_of(load_scenario("wifi", {**changes, "seed": seed}))
-        compiled.simulate(world).packets(world.flows).digest()
-        times.append(time.perf_counter() - start)
-    return min(times)
+    """Each run has a seed of its own, so none is cached."""
+    return min(compiled_seconds("wifi", {**changes, "seed": seed}) for seed in range(seeds))
 
 
 def _miss(slot_seconds: float, metres: float, mbps: float) -> float:

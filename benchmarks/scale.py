@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from typing import Any
 
 from antbp.compiled import runs as compiled
 from benchmarks.runs import Run, run, timed
@@ -18,13 +19,16 @@ def _checked(nodes: int, per_process: int) -> Run:
     return result
 
 
-def _compiled(nodes: int) -> float:
+def compiled_seconds(preset: str, changes: dict[str, Any]) -> float:
+    """Of a run with its world and digest."""
     start = time.perf_counter()
-    world = compiled.world_of(
-        load_scenario("default", {"topology.nodes": nodes, "traffic.flow_count": 100})
-    )
+    world = compiled.world_of(load_scenario(preset, changes))
     compiled.simulate(world).packets(world.flows).digest()
     return time.perf_counter() - start
+
+
+def _compiled(nodes: int) -> float:
+    return compiled_seconds("default", {"topology.nodes": nodes, "traffic.flow_count": 100})
 
 
 def scale() -> Iterator[Row]:
