@@ -190,10 +190,10 @@ def _low_ttl(world: World, paths: Paths) -> Iterator[Forecast]:
 
 def _small_buffers(world: World, paths: Paths) -> Iterator[Forecast]:
     """A source holds a slot's packets, and two slots' if it takes turns with its only relay."""
-    scenario, degrees = world.scenario, np.diff(paths.state.neighbours.starts)
+    scenario = world.scenario
     if not (limit := scenario.queues.limit):
         return
-    held = {}
+    degrees, held = np.diff(paths.state.neighbours.starts), {}
     for number, (flow, route) in enumerate(zip(paths.flows, paths.direct_routes, strict=True)):
         turns = len(route) > 2 and (degrees[route[0]] == 1 or keeps_to_one_path(world))
         held[number] = min(flow.rate * (1 + turns), flow.expected_packets(scenario.slots))

@@ -31,7 +31,7 @@ def _number_nodes(names: Sequence[int | str]) -> tuple[dict[int | str, int], dic
     return {name: texts[str(name)] for name in distinct}, {n: text for text, n in texts.items()}
 
 
-def build_layout(scenario: Scenario, medium: Medium | None = None) -> Layout:
+def build_layout(scenario: Scenario, medium: Medium | None) -> Layout:
     topology, origin = scenario.topology, scenario.origin
     if scenario.mobility.file is not None or topology.file is not None:
         from coordinator.formats.layouts import read_layout  # most runs need no reader
