@@ -14,6 +14,7 @@ from antbp.execution.job import Job
 from antbp.execution.memory_needs import check_memory
 from antbp.execution.options import Options
 from antbp.execution.own_schemes import find_scheme, require_compilable_kind
+from antbp.live.setup import check_can_serve
 from antbp.store import folder
 from antbp.store.recorder import Recorder
 from antbp.system.extras import require_extra
@@ -92,7 +93,7 @@ def execute(
 ) -> Result:
     if out:
         folder.check_unused(out)
-    chosen = find_scheme(scenario)
+    chosen = find_scheme(folder.as_far_as_recorded(scenario))
     scenario, code, scheme, warnings = chosen
     if options.engine == "compiled":
         require_compilable_kind(chosen)
@@ -104,6 +105,8 @@ def execute(
     if options.launcher != "none" or not scenario.sized_by_agents:
         with still_busy(CHECKING, progress.note) as name_step:
             world = build(scenario, name_step=name_step)
+            if world.traced.serves_programs:
+                check_can_serve(world, options.engine, options.launcher)
             check_memory(world, options)
             world.prepare()
     engine = engine or import_module(f"antbp.engines.{options.engine}").run

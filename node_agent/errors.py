@@ -15,6 +15,10 @@ class SchemeError(Exception):
     """A scheme that cannot be loaded, or that gave an answer that makes no sense."""
 
 
+class DeviceError(Exception):
+    """A live node that cannot have its namespace or its device, with the cure."""
+
+
 class LogError(Exception):
     def __init__(self, path: Path, error: OSError) -> None:
         super().__init__(
@@ -30,7 +34,7 @@ def place_of_fault(scheme: type, node: int, time: str) -> str:
 def fault_in_words(error: BaseException) -> str:
     if isinstance(error, MemoryError):
         return RAN_OUT
-    if isinstance(error, SchemeError | LogError):
+    if isinstance(error, SchemeError | LogError | DeviceError):
         return str(error)
     return f"the scheme raised an exception\n{user_traceback(error)}"
 

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from antbp.cli import capacity, ctl, history, own_schemes, scenarios, studies, viewing
+from antbp.cli import capacity, ctl, history, own_schemes, programs, scenarios, studies, viewing
 from antbp.system.progress import say
 from coordinator.errors import InputError, RunError
 from node_agent.errors import RAN_OUT
@@ -25,6 +25,7 @@ app.command()(own_schemes.example)
 app.command()(own_schemes.check)
 app.command()(history.logs)
 app.command()(history.tap)
+app.command()(history.pcap)
 app.command()(history.trace)
 app.command()(history.explain)
 app.command()(history.audit)
@@ -39,6 +40,11 @@ def agent() -> None:
     """Be one node, in a container or on another host."""
     # Listed here for the help; `antbp.__main__` hands it over before typer is imported.
     raise InputError("put `agent` first: antbp agent --broker URL")
+
+
+@app.command("exec", help=programs.HELP)
+def _exec() -> None:
+    raise InputError("put `exec` first: antbp exec [RUN] --node N -- COMMAND...")
 
 
 def _version(asked: bool) -> None:
@@ -62,6 +68,8 @@ def main() -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         try:
+            if sys.argv[1:2] == ["exec"]:
+                return programs.execute(sys.argv[2:])
             app(viewing.with_dashboard_port(sys.argv[1:]), prog_name="antbp")
         finally:
             sys.stdout.flush()

@@ -16,6 +16,7 @@ USAGE = {
     "step": "[slots]",
     "pace": "seconds",
     "status": "",
+    "stop": "",
     "leave": "node",
     "join": "[node] [x] [y]",
     "move": "node x y",
@@ -28,7 +29,7 @@ _NAMES = ("node", "a", "b", "source", "destination")
 _RATE = 2  # its place, after two nodes
 SETTINGS = {"ignore_unknown_options": True}  # so that -1.5 is a coordinate
 HELP = (
-    "Pause, step or resume a live run, or add an event to it. "
+    "Pause, step, resume or stop a live run, or add an event to it. "
     "A RATE is in packets a slot, or has a unit, as in 54 Mbit/s.\n\n\b\n"
 ) + "\n".join(f"{action} {words.upper()}" for action, words in USAGE.items())
 

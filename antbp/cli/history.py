@@ -1,7 +1,9 @@
-"""The commands that read a run's messages: `logs`, `tap`, `trace`, `explain` and `audit`."""
+"""The commands that read a run's messages: `logs`, `tap`, `pcap`, `trace`, `explain` and `audit`."""
 
 import json
+import sys
 from itertools import chain
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
@@ -13,14 +15,16 @@ from coordinator.errors import InputError, printable
 if TYPE_CHECKING:
     from antbp.logs.reader import RunLogs
 
+Nodes = Annotated[list[str] | None, Option(metavar="N", help="An id or a label. Repeatable.")]
 Slots = Annotated[str | None, Option(metavar="A:B", help="From slot A up to, but not, B.")]
 Phase = Annotated[str | None, Option(metavar="P", help="distance, virtual or data.")]
 Kinds = Annotated[
     list[str] | None, Option("--type", metavar="T", help="A type of message. Repeatable.")
 ]
+_SLOT_SECONDS = 0.01  # in a capture, for a run that has no units
 
 
-def _open(run: RunFolder) -> "RunLogs":
+def _open(run: RunFolder, phase: str | None = None) -> "RunLogs":
     from antbp.logs.reader import RunLogs
     from antbp.store.folder import StoredRun
 
@@ -29,14 +33,16 @@ def _open(run: RunFolder) -> "RunLogs":
         Progress().warn(
             f"{opened.run.path} is {opened.summary['status']}: {opened.summary.get('reason')}"
         )
+    if opened.summary.get("logs") == "data" and phase not in (None, "data"):
+        raise InputError(
+            f"{opened.run.path} logged the data phase only. Run it again with --logs all."
+        )
     return opened
 
 
 def logs(
     run: RunFolder = None,
-    node: Annotated[
-        list[str] | None, Option(metavar="N", help="An id or a label. Repeatable.")
-    ] = None,
+    node: Nodes = None,
     slots: Slots = None,
     phase: Phase = None,
     kind: Kinds = None,
@@ -54,11 +60,7 @@ def logs(
     wanted = query.Query(
         tuple(node or ()), query.parse_slots(slots), phase, tuple(kind or ()), abandoned
     )
-    opened = _open(run)
-    if opened.summary.get("logs") == "data" and phase not in (None, "data"):
-        raise InputError(
-            f"{opened.run.path} logged the data phase only. Run it again with --logs all."
-        )
+    opened = _open(run, phase)
     entries = query.entries(opened, wanted, follow)
     first = next(entries, None)
     if first is None:
@@ -105,6 +107,36 @@ def tap(
 
     files = TlsFiles(ca_file, cert_file, key_file)
     listen(Tap(run, wanted, wait, print_entries, say), broker, files, say)
+
+
+def pcap(
+    out: Annotated[Path, Option(metavar="FILE", help="The file to write, or - for a pipe.")],
+    run: RunFolder = None,
+    node: Nodes = None,
+    slots: Slots = None,
+    phase: Phase = None,
+    kind: Kinds = None,
+) -> None:
+    """Write a run's messages, and any captured IP packets, for Wireshark."""
+    from antbp.logs import query
+    from antbp.logs.pcap import once_each, pcapng
+    from antbp.store.files import write_output
+
+    filters = tuple(node or ()), query.parse_slots(slots), phase, tuple(kind or ())
+    wanted, opened = query.Query(*filters, captures=True), _open(run, phase)
+    entries = query.entries(opened, wanted, follow=False)
+    entries = entries if node else once_each(entries)
+    if (first := next(entries, None)) is None:
+        Progress().warn("no message matches.")
+    seconds = opened.summary.get("units", {}).get("slot_seconds", _SLOT_SECONDS)
+    blocks = pcapng(chain([first] if first else [], entries), opened.labels(), seconds)
+    if str(out) == "-":
+        sys.stdout.buffer.writelines(blocks)
+        return
+    with still_busy(f"writing {out}"):
+        write_output(out, blocks)
+    uncaptured = "late_slots" in opened.summary and not opened.summary.get("capture")
+    say(f"wrote {out}" + ", without IP packets: the run had no --capture" * uncaptured)
 
 
 def trace(

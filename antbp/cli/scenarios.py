@@ -20,6 +20,7 @@ from antbp.cli.shared import (
     show,
 )
 from antbp.system.progress import CHECKING, Progress, say, still_busy
+from coordinator.errors import counted
 
 
 def run(
@@ -65,6 +66,9 @@ def run(
     logs: Annotated[
         str, Option(metavar="LEVEL", help="What nodes log: all, data or none.")
     ] = "all",
+    capture: Annotated[
+        bool, Option("--capture", help="Keep live nodes' IP packets, for `antbp pcap`.")
+    ] = False,
     timeout: Annotated[
         float, Option(metavar="SECONDS", help="Silence after which an agent is taken for dead.")
     ] = 20.0,
@@ -99,6 +103,7 @@ def run(
         "window": window,
         "pace": pace,
         "logs": logs,
+        "capture": capture,
         "timeout": timeout,
         "strict": strict,
         "dashboard": dashboard,
@@ -149,6 +154,15 @@ def _results_table(summary: dict[str, Any], folder: Path) -> Iterator[str]:
         yield f"each flow  antbp explain {shlex.quote(str(folder))} --all"
     if messages := sum(summary["messages"].values()):
         yield f"messages   {messages:,} ({sum(summary['bytes'].values()) / 1e6:.1f} MB)"
+    if "late_slots" in summary:
+        late, delay = summary["late_slots"], time_text(summary["delay_slots"], units)
+        share = late / max(summary["slots_done"], 1)
+        yield (
+            f"late       {counted(late, 'slot')}"
+            + f" ({share:.2%}), which delayed the clock by {delay}" * (late > 0)
+        )
+    if drops := summary.get("device_drops"):
+        yield "devices    dropped " + ", ".join(f"{n:,} {cause}" for cause, n in drops.items())
     for event in summary["live_events"]:
         if event["cause"] == "died":
             yield f"fault      node {event['node']} died, and left at slot {event['slot']}"

@@ -13,7 +13,7 @@ from coordinator.errors import printable
 ScenarioName = Annotated[
     str,
     Argument(
-        help="A TOML file, or a preset: default, published, mobility, published-mobility, wifi or small."
+        help="A TOML file, or a preset: default, published, mobility, published-mobility, wifi, live or small."
     ),
 ]
 Settings = Annotated[

@@ -57,6 +57,9 @@ class Setup(NamedTuple):
     beta: float
     draw_key: np.uint64
     ant_key: np.uint64
+    # Under a split by connection: where each flow's entries begin, or −1 if its packets name none,
+    # and then the entries, by seq. It is empty under a split by packet.
+    connections: Ints
     max_wait: int = 0  # slots of its first packet's wait that add to a queue's length
     greedy: bool = False  # take the greatest weight, and wait if that is 0
     # For `call`: a user's rules, or 0 for those that are not overridden.
@@ -155,6 +158,7 @@ def _route(
     `waiting` says which nodes have parked a packet that is to be tried again in each slot.
     """
     packets, starts, (parked, undecided, arcs) = pool.packets, graph.starts, queues
+    connections = setup.connections
     for i in range(len(undecided)):
         start, degree, weighed, hop = starts[i], starts[i + 1] - starts[i], -1, 0
         if waiting[i]:
@@ -204,8 +208,12 @@ def _route(
                         )
                     total += weight
                     totals[arc - start] = total
-            key = fold(setup.ant_key if ant else setup.draw_key, packets[packet, FLOW])
-            key = fold(fold(key, packets[packet, SEQ]), packets[packet, ROUTED])
+            flow, seq = int(packets[packet, FLOW]), int(packets[packet, SEQ])
+            if len(connections) and not ant:
+                at = connections[flow]
+                flow, seq = flow if at < 0 else connections[at + seq], -1
+            key = fold(setup.ant_key if ant else setup.draw_key, flow)
+            key = fold(fold(key, seq), packets[packet, ROUTED])
             explores = ant and not setup.ants and _fraction(fold(key, 1)) < 0.1
             if setup.greedy:
                 hop = 0

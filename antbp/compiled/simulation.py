@@ -7,6 +7,7 @@ import numpy as np
 
 from antbp.compiled import backpressure, forwarding
 from antbp.compiled.calls import Calls
+from antbp.compiled.connections import name_connections, new_connections
 from antbp.compiled.graph import distances_on, graph_of
 from antbp.compiled.planes import NO_FAILURES, BackpressurePlane, FifoPlane
 from antbp.compiled.plus import Parts, PlusBackpressurePlane, PlusFifoPlane
@@ -63,7 +64,7 @@ class Simulation:
         self._node_ids = np.array(sorted(world.names.ids), np.int64)
         self._destinations = np.unique(np.array([f.destination for f in world.flows], np.int64))
         self._plane: BackpressurePlane | FifoPlane
-        self._calls = calls
+        self._calls, self._connections = calls, new_connections(world)
         self._departed = NO_DROPS  # with the nodes that have just left
         self._parts: Parts | None = None
 
@@ -134,6 +135,9 @@ class Simulation:
         world, plane, arrivals = self._world, self._plane, self._world.arrivals(state)
         if self._parts:
             self._parts.repair.wanted[:] = np.isin(self._destinations, list(state.destinations))
+        if len(self._connections) and world.traced.trace:
+            named = arrivals.connections(range(start, stop), plane.pool.seqs)
+            name_connections(self._connections, named)
         resume = start
         if state.last_update is not None and self._traits.pauses_at_updates():
             resume = min(max(state.last_update + self._routing.update_pause, start), stop)
@@ -276,6 +280,7 @@ class Simulation:
             beta=float(routing.beta),
             draw_key=np.uint64(draw_key),
             ant_key=fold(draw_key, -1 if learning_at is None else learning_at)[0],
+            connections=self._connections,
             greedy=self._traits.picks_greatest,
             weight_rule=self._calls.address_of("weight"),
             utility_rule=self._calls.address_of("utility"),

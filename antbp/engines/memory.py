@@ -3,7 +3,7 @@
 import gc
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 from antbp.execution.job import Job, run_config_for
 from coordinator.control.clock import Clock
@@ -54,7 +54,7 @@ def _exchange(
         controller.deliver(topic, payload)
     begin()
     clock, decoder = AwakeClock(), Loopback()
-    with _fewer_collections():
+    with _fewer_collections(), closing(host):
         while not controller.finished:
             serve_requests(controller)
             now = clock.now()
@@ -70,7 +70,7 @@ def _exchange(
             if not controller.ending and (deadlock := host.deadlock()):
                 controller.end(RunError(deadlock))
             else:
-                time.sleep(min(max(controller.due - now, 0), 0.05))
+                time.sleep(min(max(controller.due - now, 0), host.due, 0.05))
     return host
 
 

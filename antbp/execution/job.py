@@ -2,9 +2,11 @@
 
 import os
 import threading
+import time
 from dataclasses import dataclass
 
 from antbp.execution.options import Options
+from antbp.live.setup import live_config
 from antbp.steering.handler import Steering
 from antbp.store.recorder import Recorder
 from coordinator.control.clock import Clock
@@ -18,6 +20,8 @@ from node_agent.schemes.loading import SchemeCode
 from node_agent.state.node import SCALE_FREE, Settings
 from node_agent.traits import Traits
 
+_LAST_WINDOW = 5.0  # seconds that a live run may take over it, once it is told to stop
+
 
 def run_config_for(
     world: World,
@@ -27,13 +31,14 @@ def run_config_for(
     direct: bool = False,
 ) -> RunConfig:
     routing, queues = world.scenario.routing, world.scenario.queues
-    keys = (getattr(routing, key) for key in Settings._fields[2:-2])
+    keys = (getattr(routing, key) for key in Settings._fields[2:-3])
     settings = Settings(world.draw_key, world.top_rate, *keys)
-    settings = settings._replace(limit=queues.limit, ttl=queues.ttl)
+    settings = settings._replace(limit=queues.limit, ttl=queues.ttl, split=routing.split)
     if world.traits.takes_parts and "scale-free-plus" in world.scenario.corrections:
         settings = settings._replace(parts=(*routing.parts, SCALE_FREE))
     folder = log_folder if is_utf8(log_folder) else os.fsencode(log_folder)
-    given = settings if settings.has_limits else settings[: -2 if routing.params else -3]
+    unused = 1 if settings.has_limits else 3 if routing.params else 4
+    given = settings[:-unused] if routing.split == "packet" else settings
     return RunConfig(code.name, code.sources, code.installed, given, logs, folder, direct)
 
 
@@ -49,6 +54,7 @@ class Job:
     interrupted: threading.Event
     repeats_windows: bool = False  # to try recovery
     _steering: Steering | None = None
+    _stop_by: float | None = None
 
     def controller(
         self, open_to_any_agent: bool = False, update_advice: str = Policy.update_advice
@@ -72,14 +78,24 @@ class Job:
         self.recorder.begin(self.world, clock.measurements, self.code)
         logs = str(self.recorder.log_folder.absolute())
         config = run_config_for(self.world, self.code, options.logs, logs, options.direct)
+        if self.recorder.live:
+            config = config._replace(live=live_config(self.world, options.capture))
+            self.recorder.summary["capture"] = options.capture
+        elif options.capture:
+            self.recorder.warn("--capture is ignored: no node serves programs in this run.")
         controller.begin(clock, config, sorted(self.world.names.ids))
-        self._steering = Steering(controller, clock, self.recorder)
+        self._steering = Steering(controller, clock, self.recorder, self.interrupted.set)
 
     def serve_requests(self, controller: Controller) -> bool:
         """Pass on Ctrl-C and requests to steer. True if the controller has something new to do."""
         if self.interrupted.is_set():
-            controller.end(Interrupted())
+            self._stop(controller)
             return True
+        if (live := self.recorder.live) and controller.clock:
+            self.recorder.save_if_due()
+            if live.is_full(controller.clock.measurements.injected):
+                self.recorder.warn("the run ends here: a longer trace could not be replayed.")
+                self.interrupted.set()
         return self._steering is not None and self._steering.serve_requests()
 
     def finish(self, controller: Controller) -> None:
@@ -92,5 +108,17 @@ class Job:
         )
         if controller.admission.other_code:
             self.recorder.summary["other_code"] = controller.admission.other_code
-        if controller.failure:
-            raise controller.failure
+        failure, clock = controller.failure, controller.clock
+        if not failure and clock and clock.slot < self.scenario.slots:
+            failure = Interrupted()
+        meant_to = self.recorder.live and self.scenario.until_stopped and clock and clock.slot > 0
+        if failure and not (meant_to and isinstance(failure, Interrupted)):
+            raise failure
+
+    def _stop(self, controller: Controller) -> None:
+        """Programs have seen the packets of a live run's open window, so that is to count."""
+        if self._stop_by is None and self.recorder.live and controller.clock:
+            self._stop_by = time.monotonic() + _LAST_WINDOW * (controller.clock.slot >= 0)
+            controller.end_soon()
+        if self._stop_by is None or time.monotonic() >= self._stop_by:
+            controller.end(Interrupted())

@@ -55,14 +55,14 @@ def _packets(world: World, side: str) -> tuple[float, float]:
     scenario, state = world.scenario, world.fullest
     offered: dict[int, float] = {}
     for flow in world.flows:
-        packets = flow.expected_packets(scenario.slots)
+        packets = flow.expected_packets(scenario.foreseen_slots)
         offered[flow.destination] = offered.get(flow.destination, 0) + packets
     # A destination takes in no more than its best link brings.
     best = np.zeros(len(state.nodes))
     np.maximum.at(best, state.neighbours.owners, state.means[state.neighbours.pair])
     rates = dict(zip(state.nodes.tolist(), best.tolist(), strict=True))
     injected = sum(offered.values())
-    arriving = sum(min(n, rates.get(c, 0) * scenario.slots) for c, n in offered.items())
+    arriving = sum(min(n, rates.get(c, 0) * scenario.foreseen_slots) for c, n in offered.items())
     record = (injected + arriving) * _RECORD_BYTES
     record += arriving * _COMPILED_ARRIVAL_BYTES * (side == "compiled")
     left, limit = injected - arriving, scenario.queues.limit
@@ -90,7 +90,7 @@ def _fewer_routes(world: World, side: str) -> str:
 
 
 def _fewer_packets(world: World) -> str:
-    packets = sum(flow.expected_packets(world.scenario.slots) for flow in world.flows)
+    packets = sum(flow.expected_packets(world.scenario.foreseen_slots) for flow in world.flows)
     ants = " and their ants" * (world.traits.learns_by == "ants")
     steps = ", routing.virtual_steps" * bool(ants)
     return f"{packets:,.0f} packets{ants}. Lower the flows' rates{steps} or slots."

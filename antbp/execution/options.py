@@ -36,6 +36,7 @@ class Options:
     client: str | None = None
     scheduler: str | None = None
     allow_other_code: bool = False
+    capture: bool = False
 
     @property
     def tls_files(self) -> TlsFiles:
@@ -63,6 +64,10 @@ class Options:
             self._require("dashboard", valid, "a port up to 65535, or 0 for any")
         elif self.dashboard_host != Options.dashboard_host:
             raise InputError("--dashboard-host needs --dashboard. Add it.")
+        if self.capture and self.logs == "none":
+            raise InputError(
+                "--capture keeps the packets in the nodes' logs. Leave out --logs none."
+            )
         if self.engine == "compiled":
             self._settle_compiled()
         self._check_cluster()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from antbp.logs.reader import NodeLog, Rounds, RunLogs
 from antbp.store.windows import Span
 from coordinator.errors import InputError, quoted
-from node_agent.wire.messages import BEACON, FORMS, NOTE, REPORT, Message
+from node_agent.wire.messages import BEACON, CAPTURE, FORMS, NOTE, REPORT, Message
 from node_agent.wire.ticks import PHASES, phase_of, slot_of
 
 TYPES = {form.name: kind for kind, form in FORMS.items() if kind < BEACON}
@@ -30,6 +30,7 @@ class Query:
     phase: str | None = None
     types: tuple[str, ...] = ()
     abandoned: bool = False
+    captures: bool = False  # go with the messages, though they are notes
 
     def __post_init__(self) -> None:
         for flag, given, known in (("phase", [self.phase], PHASES), ("type", self.types, TYPES)):
@@ -49,7 +50,11 @@ class Query:
     def wants(self, entry: Entry) -> bool:
         named = FORMS[entry.message.kind].name in self.types
         return (
-            (named if self.types else entry.to != NOTE)
+            (
+                named
+                if self.types
+                else entry.to != NOTE or (self.captures and entry.message.kind == CAPTURE)
+            )
             and (self.abandoned or not entry.abandoned)
             and slot_of(entry.tick) in self.slots
             and (self.phase is None or PHASES.index(self.phase) == phase_of(entry.tick))

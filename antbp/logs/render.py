@@ -10,10 +10,11 @@ from antbp.logs.query import Entry
 from antbp.logs.values import announced, for_json
 from coordinator.errors import counted
 from node_agent.wire import messages
-from node_agent.wire.messages import BROADCAST, COORDINATOR, DROP_CAUSES, FORMS, NOTE
+from node_agent.wire.messages import BROADCAST, COORDINATOR, DROP_CAUSES, FORMS, NOTE, Message
 from node_agent.wire.ranges import ranges_of
 from node_agent.wire.ticks import DATA, PHASES, phase_of, slot_of, step_of
 
+ENVELOPE = ("phase", "direction", "peer", "type")  # those of an object's keys that hold text
 _LINE = "{:>6} {:<8} {:>5}  {:>{width}} {} {:<{peer}} {:<9} {}"
 _ARROWS = {"in": "<-", "out": "->", "note": "  "}
 _HOPS = {messages.NOBODY: "wait", messages.DROPPED: "drop"}
@@ -34,6 +35,11 @@ def as_object(entry: Entry, labels: Mapping[int, str], whole: bool = False) -> d
             fields["ants"] = ants
         if message.kind == messages.DATA and message.sources:
             fields["sources"] = message.sources
+        if message.kind == messages.DATA and message.connections:
+            pairs = zip(carried, message.connections, strict=False)
+            fields["connections"] = [connection for packet, connection in pairs if not packet.ant]
+    elif message.kind == messages.CAPTURE:
+        fields["packets"] = [(flow, seq, packet.hex()) for flow, seq, packet in captured(message)]
     elif message.kind == messages.ANNOUNCEMENT:
         value = announced(message.message, None if whole else _SHOWN)
         fields.update(message=value, bytes=len(message.message))
@@ -52,6 +58,12 @@ def as_object(entry: Entry, labels: Mapping[int, str], whole: bool = False) -> d
         **({"abandoned": True} if entry.abandoned else {}),
         **fields,
     }
+
+
+def captured(message: Message) -> list[tuple[int, int, bytes]]:
+    """The rows of a `capture`, less any that make no sense."""
+    rows = (row for row in message.packets if type(row) is tuple)
+    return [row for row in rows if tuple(map(type, row)) == (int, int, bytes)]
 
 
 def as_json(entry: Entry, labels: Mapping[int, str]) -> str:
@@ -142,6 +154,9 @@ def _summarise(item: Mapping[str, Any]) -> str:
                 f"{name} {_runs(item[name])}" for name in ("packets", "ants") if item.get(name)
             ]
             return _joined(", ".join(parts), *_tables(item, "sources"))
+        case "capture":
+            done = "delivered" if item["delivered"] else "sent"
+            return f"{done} {_runs(row[:2] for row in item['packets'])}"
         case "routes":
             return " ".join(_HOPS.get(hop) or str(hop) for hop in item["hops"])
     return ""
@@ -156,7 +171,10 @@ def _report(item: Mapping[str, Any]) -> str:
     dropped = f", {count} dropped ({'; '.join(causes)})" if count else ""
     before = _cut(" ".join(_range(*row) for row in item["inventory"]))
     held = f"{item['held']} packets held, {len(item['deliveries'])} delivered{dropped}"
-    return _joined(held, before and f"inventory {before}")
+    arrived = sum(packets for _, _, packets, _ in item["arrivals"])
+    late = item["late"] and f"{counted(item['late'][0], 'slot')} late"
+    live = f"{arrived} from its device" * (arrived > 0), late or ""
+    return _joined(held, before and f"inventory {before}", *live)
 
 
 def _cut(text: str) -> str:

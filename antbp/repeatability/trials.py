@@ -13,6 +13,7 @@ from antbp.engines import memory
 from antbp.execution.job import Job
 from antbp.execution.options import Options
 from antbp.execution.own_schemes import Chosen, find_scheme
+from antbp.live.setup import require_no_programs
 from antbp.repeatability.shared_state import shared_state
 from antbp.running import Engine, execute
 from antbp.store import folder
@@ -78,6 +79,8 @@ def run_trials(scenario: Scenario, progress: Progress) -> Iterator[Trial]:
             return trial
 
         def watched(job: Job) -> None:
+            assert job.world
+            require_no_programs(job.world, "a check")
             before = shared_state(job.scheme, job.code.sources)
             after = shared_state(memory.run(job), job.code.sources)
             first.changed = sorted(name for name in after if before.get(name) != after[name])

@@ -5,9 +5,8 @@ from pathlib import Path
 
 from antbp.report.content import content
 from antbp.report.page import page
-from antbp.store.files import replace_file
+from antbp.store.files import write_output
 from antbp.store.folder import StoredRun
-from coordinator.errors import InputError
 
 NAME = "report.html"
 
@@ -16,9 +15,5 @@ def write_report(runs: Sequence[StoredRun], out: Path | None = None) -> Path:
     """The first run is shown in full, and the others are compared with it."""
     html = page("report.js", [content(run, detailed=run is runs[0]) for run in runs])
     target = out or runs[0].path / NAME
-    try:
-        replace_file(target, html)
-    except (OSError, ValueError) as error:
-        reason = error.strerror if isinstance(error, OSError) else "it is not a file's name"
-        raise InputError(f"cannot write {target}: {reason}. Choose a file with --out.") from None
+    write_output(target, html)
     return target

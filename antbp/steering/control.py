@@ -16,6 +16,7 @@ from antbp.store.folder import CONTROL, StoredRun
 from coordinator.errors import InputError
 
 STATE, REQUEST, ANSWER = "state.json", ".request", ".answer"
+NAMESPACES = "namespaces.json"  # where the live nodes are, once programs may start
 POLL = 0.05  # seconds between looks, on both sides
 
 

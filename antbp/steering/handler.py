@@ -1,18 +1,20 @@
 """A live run's side of `antbp.steering.control`: it carries out the requests, and answers them."""
 
 import json
+import shlex
 import shutil
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from antbp.steering.control import ANSWER, POLL, REQUEST, STATE
+from antbp.steering.control import ANSWER, NAMESPACES, POLL, REQUEST, STATE
 from antbp.store.files import replace_file
 from antbp.store.folder import CONTROL
 from antbp.store.recorder import Recorder
 from coordinator.control.clock import Clock
 from coordinator.control.controller import Controller
-from coordinator.errors import InputError, quoted
+from coordinator.errors import InputError, quoted, some
 from coordinator.scenario.layout import pair_of
 from coordinator.scenario.measures import rate_text
 from coordinator.scenario.origin import Origin
@@ -22,15 +24,21 @@ from coordinator.world.checks import check_load
 from coordinator.world.events import ImpossibleEvent, in_metres
 from coordinator.world.names import UnknownNode
 from coordinator.world.traffic import Flow
+from coordinator.world.world import World
+from node_agent.live.config import host_name
 from node_agent.wire.ticks import PHASES
 
-_CLOCK_ACTIONS = ("pause", "resume", "step", "pace")
+_CLOCK_ACTIONS = ("pause", "resume", "step", "pace", "stop")
 _REQUEST_BYTES = 10_000
 
 
 class Steering:
-    def __init__(self, controller: Controller, clock: Clock, recorder: Recorder) -> None:
+    def __init__(
+        self, controller: Controller, clock: Clock, recorder: Recorder, stop: Callable[[], None]
+    ) -> None:
         self._controller, self._clock, self._recorder = controller, clock, recorder
+        self._stop = stop
+        self._namespaces: list[tuple[int, str, int, int]] | None = None
         self._control_folder = recorder.path / CONTROL
         self._taken: set[Path] = set()
         self._state: dict[str, Any] = {}
@@ -43,6 +51,8 @@ class Steering:
             return False
         self._next_look = time.monotonic() + POLL
         self._show_state()
+        if self._recorder.live and self._clock.slot >= 0:
+            self._show_namespaces()
         waiting = set(self._control_folder.glob(f"[0-9]*{REQUEST}"))
         new, self._taken = sorted(waiting - self._taken), waiting
         for path in new:
@@ -61,6 +71,9 @@ class Steering:
         if action in ("pause", "resume"):
             pace.paused, pace.steps = action == "pause", 0
             return "paused" if pace.paused else "resumed"
+        if action == "stop":
+            self._stop()
+            return "stopping"
         if action == "step":
             pace.steps, pace.paused = int(_number(request, "slots", 1, 1)), True
             return "paused"
@@ -125,9 +138,30 @@ class Steering:
             "pace": pace.seconds,
             "lag": round(pace.lag, 1),
         }
+        if live := self._recorder.live:
+            state |= {"late_slots": live.late_slots, "live_flows": live.flows()}
         if state != self._state:
             self._state = state
             replace_file(self._control_folder / STATE, json.dumps(state))
+
+    def _show_namespaces(self) -> None:
+        hosts = self._controller.membership.alive()
+        found = [row for host in hosts for row in host.namespaces if row[0] in host.incarnations]
+        if found != self._namespaces:
+            if self._namespaces is None:
+                self._recorder.progress.note(_invitation(self._clock.world, self._recorder.path))
+            self._namespaces = found
+            replace_file(self._control_folder / NAMESPACES, json.dumps(found))
+
+
+def _invitation(world: World, folder: Path) -> str:
+    nodes, run = world.traced.live_nodes, shlex.quote(str(folder))
+    line = (
+        f"live nodes: {some(nodes, 10)}. Try: antbp exec {run} "
+        f"--node {world.names.text_for(nodes[0])} -- ping {host_name(nodes[-1])}"
+    )
+    until = f"\nthe run lasts until Ctrl-C, or: antbp ctl {run} stop"
+    return line + until * world.scenario.until_stopped
 
 
 class _PendingAction:

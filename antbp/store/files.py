@@ -5,6 +5,19 @@ from collections.abc import Iterable
 from hashlib import sha256
 from pathlib import Path
 
+from coordinator.errors import InputError
+
+
+def write_output(path: Path, content: str | Iterable[bytes]) -> None:
+    """To a place that the user has chosen with `--out`."""
+    try:
+        replace_file(path, content)
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        reason = error.strerror if isinstance(error, OSError) else "it is not a file's name"
+        raise InputError(f"cannot write {path}: {reason}. Choose a file with --out.") from None
+
 
 def replace_file(path: Path, content: str | bytes | Iterable[bytes]) -> str:
     """Returns the SHA-256 of the content."""

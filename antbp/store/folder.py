@@ -147,21 +147,40 @@ class StoredRun:
         return scenario.coming_from(replace(scenario.origin, recorded=True, traits=traits))
 
 
-def stored_digest(scenario: "Scenario") -> str | None:
+def stored_summary(scenario: "Scenario") -> dict[str, Any]:
     """That of the run from whose folder a scenario was read, if it was."""
     with suppress(InputError, OSError):
         if Path(scenario.origin.name).name == SCENARIO:
-            return StoredRun(scenario.origin.folder).summary().get("digest")
-    return None
+            return StoredRun(scenario.origin.folder).summary()
+    return {}
 
 
-def _newest() -> Path:
+def as_far_as_recorded(scenario: "Scenario") -> "Scenario":
+    """A live run that is still going, or that was killed, has not noted where its scenario ends."""
+    live = scenario.live
+    if not live.replay or live.planned_slots or scenario.origin.is_overridden(("slots",)):
+        return scenario
+    done = stored_summary(scenario).get("slots_done", scenario.slots)
+    if type(done) is not int or not 0 < done <= scenario.slots:
+        raise InputError(
+            f"{scenario.origin.folder} has recorded no slot, so nothing can be replayed."
+        )
+    live = live.model_copy(update={"planned_slots": scenario.slots})
+    return scenario.model_copy(update={"slots": done, "live": live})
+
+
+def newest_first() -> list[Path]:
+    """The run folders under `RUNS`."""
+
     def started(summary: Path) -> float:
         with suppress(OSError, ValueError, TypeError, KeyError):
             return float(json.loads(summary.read_bytes())["started"])
         return summary.stat().st_mtime
 
-    summaries = list(RUNS.glob(f"*/{SUMMARY}"))
-    if not summaries:
+    return [each.parent for each in sorted(RUNS.glob(f"*/{SUMMARY}"), key=started, reverse=True)]
+
+
+def _newest() -> Path:
+    if not (folders := newest_first()):
         raise InputError(f"there is no run under {RUNS}/. Name a run folder, or do `antbp run`.")
-    return max(summaries, key=started).parent
+    return folders[0]

@@ -19,6 +19,7 @@ from antbp.store.activity import ActivityReader, append_activity
 from antbp.store.drops import drop_figures, drops_csv
 from antbp.store.files import replace_file
 from antbp.store.flows import flows_csv, queued_csv
+from antbp.store.live import TRACE, LiveRecord
 from antbp.store.scenario_file import filled_in, to_toml
 from antbp.store.summary import costs, figures, pheromone_csv
 from antbp.system.code import CODE
@@ -26,6 +27,7 @@ from antbp.system.progress import CHECKING, Progress, still_busy
 from coordinator.control.clock import Clock
 from coordinator.control.controller import Observer
 from coordinator.errors import InputError
+from coordinator.results.history import History
 from coordinator.results.measurements import Measurements
 from coordinator.results.packets import Packets
 from coordinator.scenario.schema import Event, Queues, Scenario
@@ -66,6 +68,7 @@ class Recorder(Observer):
             "live_events": [],
             "warnings": [],
         }
+        self.live: LiveRecord | None = None  # if the run serves programs
         self._world: World | None = None
         self._measurements: Measurements
         self._code: SchemeCode
@@ -97,7 +100,14 @@ class Recorder(Observer):
         if isinstance(world.medium, OwnMedium):
             self._copy(answers.NAME, b"")
             world.medium.answers.keep_in(self.path)
-        for key, name in world.scenario.file_names.items():
+        names = world.scenario.file_names
+        if world.traced.serves_programs:
+            self._copy(TRACE, b"")
+            self.live, self._copies["traffic.trace"] = LiveRecord(self.path, world), TRACE
+            self.summary["until_stopped"] = world.scenario.until_stopped
+            names.pop("traffic.trace", None)
+            taken.add(TRACE)
+        for key, name in names.items():
             copy = re.sub(r"[^\w. -]", "_", re.split(r"[/\\]", name)[-1])[-100:]
             copy = (
                 f"{key.split('.')[0]}-{copy}"
@@ -115,7 +125,9 @@ class Recorder(Observer):
             self.summary["aliases"] = {str(n): text for n, text in world.names.aliases.items()}
         with still_busy(CHECKING, self.progress.note):
             warnings, self._if_changed = warnings_before(world), list(new_corrections(world))
-        self._replayed = folder.stored_digest(world.scenario) if self._if_changed else None
+        self._replayed = (
+            folder.stored_summary(world.scenario).get("digest") if self._if_changed else None
+        )
         if not self._replayed:
             warnings[:0], self._if_changed = self._if_changed, []
         for warning in warnings:
@@ -131,6 +143,8 @@ class Recorder(Observer):
     def committing(self, clock: Clock, epoch: int, reports: Mapping[int, Report]) -> None:
         self._phase = clock.phase
         self.lap(PHASES[clock.phase])
+        if self.live and clock.phase == DATA:  # first, for an audit goes by the list of windows
+            self.live.add(range(clock.slot, clock.slot + clock.rounds), reports)
         self._list_window(windows.Span(epoch, clock.tick, last_tick(clock.tick, clock.rounds)))
         if clock.phase == DATA:
             append_activity(self.path, clock.slot, reports)
@@ -144,8 +158,11 @@ class Recorder(Observer):
         if clock.phase == VIRTUAL:
             self.progress.update("virtual steps", clock.step, scenario.routing.virtual_steps)
         elif DATA in (clock.phase, self._phase):
-            self.progress.update("slots", clock.slot, scenario.slots)
-        self.save_if_due()
+            self.progress.update(
+                "slots", clock.slot, None if scenario.until_stopped else scenario.slots
+            )
+        if not self.live:  # whose next slot cannot wait, so that it saves while a window is out
+            self.save_if_due()
 
     def amended(self, clock: Clock, events: Sequence[Event], cause: str) -> None:
         self._list_window(windows.Span(0, clock.tick, -1))
@@ -180,6 +197,7 @@ class Recorder(Observer):
                 replace_file(self.path / folder.DROPS, drops_csv(self._measurements))
             self.summary.update(drop_figures(self._measurements))
             self.summary.update(figures(self._measurements, packets), **costs(self._measurements))
+            self.summary.update(self.live.figures() if self.live else {})
             replace_file(self.path / folder.PHEROMONES, pheromone_csv(self._measurements))
             if last:
                 for warning in self._if_changed if self.summary["digest"] != self._replayed else ():
@@ -194,6 +212,8 @@ class Recorder(Observer):
         """A run that has already gone wrong keeps its own reason if this fails too."""
         self.summary.update(status=status, reason=reason)
         try:
+            if self.live and self._measurements.slots:
+                self._close_trace()
             self.save(last=True)
         except Exception:
             if status == "complete":
@@ -209,6 +229,13 @@ class Recorder(Observer):
             (self.path / name).unlink(missing_ok=True)
         with suppress(OSError):
             self.log_folder.rmdir()
+
+    def _close_trace(self) -> None:
+        """The scenario ends where the run did, and the flows are judged by what they offered."""
+        slots = self.summary["slots"] = self._measurements.slots
+        self._write_scenario(slots)
+        self._world = World(folder.StoredRun(self.path).scenario())
+        self._measurements.history = History.replayed(self._world, slots)
 
     def _save_flows(self, packets: Packets) -> None:
         measurements = self._measurements
@@ -243,11 +270,17 @@ class Recorder(Observer):
         target.parent.mkdir(parents=True, exist_ok=True)
         replace_file(target, content)
 
-    def _write_scenario(self) -> None:
+    def _write_scenario(self, live_slots: int | None = None) -> None:
         assert self._world
         data = filled_in(self._world)
         for key, copy in self._copies.items():
-            data[key.split(".")[0]]["file"] = copy
+            table, name = key.split(".")
+            data[table][name] = copy
+        if self.live:
+            data["live"]["replay"] = True
+        if live_slots:
+            data["slots"] = live_slots
+            data["live"]["planned_slots"] = self._world.scenario.planned_slots
         if not self._code.installed:
             data["routing"]["scheme"] = self._code.name
         if loss_code := self._world.scenario.origin.loss_code:

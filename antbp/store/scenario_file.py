@@ -20,6 +20,12 @@ def filled_in(world: World) -> dict[str, Any]:
         data["traffic"]["burst_start"] = burst_start(scenario)
     if not scenario.routing.params:
         del data["routing"]["params"]
+    if scenario.routing.split == "packet":
+        del data["routing"]["split"]
+    if live := world.traced.live_nodes:  # "all" would take in the nodes that have joined since
+        data["live"]["nodes"] = [world.names.name_for(node) for node in live]
+    else:
+        del data["live"]
     if not data["queues"]:
         del data["queues"]
     if scenario.radio.on:

@@ -18,6 +18,8 @@ from antbp.diagnosis.forecast import warnings_before
 from antbp.execution.memory_needs import check_memory
 from antbp.execution.options import Options
 from antbp.execution.own_schemes import Chosen, find_scheme, load
+from antbp.live.setup import require_no_programs
+from antbp.store.folder import as_far_as_recorded
 from antbp.sweeps.identity import run_keys, world_keys
 from antbp.sweeps.vary import as_text, lacking_units
 from coordinator.errors import InputError, quoted
@@ -152,12 +154,13 @@ class Grid:
     def point(self, labels: dict[str, Any], probe: Probe | None = None, among: int = 1) -> Point:
         changes = {**self.overrides, **labels}
         try:
-            scenario = load_scenario(self.source, changes)
+            scenario = as_far_as_recorded(load_scenario(self.source, changes))
             scenario = scenario.uncorrected() if self.uncorrected else scenario
             chosen = find_scheme(scenario, self._params_taken)
             changes = _less_params(changes, scenario, chosen.scenario)
             scenario, engine = chosen.scenario, self._engine(chosen)
             world = World(scenario, name_step=self.name_step)
+            require_no_programs(world, "a sweep")
             if self.local:
                 check_memory(world, Options(engine))
             instances = self._instances(scenario, labels, among)

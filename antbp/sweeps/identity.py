@@ -16,10 +16,10 @@ def run_keys(scenario: Scenario, uncorrected: bool) -> dict[str, Any]:
 def world_keys(scenario: Scenario) -> dict[str, Any]:
     """Those of the network and the traffic, less the later ones that the scenario does not use."""
     unused = {"routing", "queues", "failures", "seed"}
-    unused |= {
-        name for name, on in (("units", scenario.units), ("radio", scenario.radio.on)) if not on
-    }
-    keys = scenario.model_dump(exclude=unused)
+    later = {"units": scenario.units, "radio": scenario.radio.on, "live": scenario.live.nodes}
+    keys = scenario.model_dump(exclude=unused | {name for name, on in later.items() if not on})
+    if scenario.traffic.trace is None:
+        del keys["traffic"]["trace"]
     keys["events"] = [
         {key: it for key, it in event.items() if it is not None or key not in _LATER_EVENT_KEYS}
         for event in keys["events"]

@@ -37,6 +37,7 @@ class Clock:
         self.world, self._traits = world, traits
         self.measurements = Measurements(world)
         self.slot = START
+        self.end = world.scenario.slots  # which a live run that is stopped brings forward
         self.rounds = 0
         self._checkpoint = Checkpoint(0, world.initial, {})
         self._seqs: dict[int, Ints] = {DATA: np.zeros(0, np.int64)}  # the next of each flow
@@ -51,7 +52,7 @@ class Clock:
 
     @property
     def finished(self) -> bool:
-        return self.slot >= self.world.scenario.slots
+        return self.slot >= self.end
 
     @property
     def opening(self) -> bool:
@@ -70,7 +71,7 @@ class Clock:
         rates, arrivals, failures = self._contents()
         just_changed = self.opening and state.slot == self.slot
         joined = state.joined if just_changed else frozenset()
-        last = self.phase == DATA and self.slot + self.rounds == self.world.scenario.slots
+        last = self.phase == DATA and self.slot + self.rounds == self.end
         windows = {
             node: Window(
                 number=self.number,
@@ -92,6 +93,8 @@ class Clock:
             )
             for row, node in enumerate(state.nodes.tolist())
         }
+        if self.phase == DATA:
+            self._add_traced(windows)
         for node in state.left - state.present if just_changed else ():
             windows[node] = _EMPTY._replace(number=self.number, checkpoint=self.number)
         return windows
@@ -128,6 +131,9 @@ class Clock:
             self._seqs[VIRTUAL] = self._next_seqs() + self._counts.sum(axis=0)
             self.step += self.rounds
         else:
+            for report in reports.values() if self.world.traced.serves_programs else ():
+                for offset, flow, packets, _ in report.arrivals:
+                    self._counts[offset, flow] += packets
             self.measurements.add_reports(self.state, self._counts, reports, self._departed)
             self._seqs[DATA] = self._next_seqs() + self._counts.sum(axis=0)
             self._open_slot(self.slot + self.rounds)
@@ -178,9 +184,7 @@ class Clock:
             most = 1
         if self.phase == VIRTUAL:  # none, in the window that closes the phase
             return min(most, scenario.routing.virtual_steps - self.step)
-        limit = min(
-            self.slot + most, scenario.slots, self._pause_end() if paused else scenario.slots
-        )
+        limit = min(self.slot + most, self.end, self._pause_end() if paused else self.end)
         return self.world.next_change(self.state, self.slot, limit) - self.slot
 
     def _contents(self) -> tuple[list[Any], Mapping[int, Any], Mapping[int, Any]]:
@@ -199,6 +203,18 @@ class Clock:
         self._counts = self._arrivals[self.phase].counts(times)
         arrivals = slices.arrivals(self._counts, self._next_seqs())
         return slices.rates(rates), arrivals, slices.failures(failed)
+
+    def _add_traced(self, windows: dict[int, Window]) -> None:
+        """The connections of a trace's arrivals, and the flows that programs may send on."""
+        traced, slots = self.world.traced, range(self.slot, self.slot + self.rounds)
+        if traced.trace and self.world.scenario.routing.split == "connection":
+            rows = self._arrivals[DATA].connections(slots, self._next_seqs())
+            for node, own in self._slices.connections(rows, self.slot).items():
+                windows[node] = windows[node]._replace(connections=tuple(own))
+        if traced.serves_programs:
+            for node, own in self._slices.live_flows(traced.live_flows, self._next_seqs()).items():
+                if node in windows:
+                    windows[node] = windows[node]._replace(live_flows=tuple(own))
 
     def _next_seqs(self) -> Ints:
         seqs = self._seqs[self.phase]

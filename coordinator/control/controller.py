@@ -12,7 +12,7 @@ from coordinator.control.churn import Churn, Position
 from coordinator.control.clock import Clock
 from coordinator.control.inventory import Inventory
 from coordinator.control.membership import Member, Membership
-from coordinator.control.pace import Pace
+from coordinator.control.pace import Pace, WallClock
 from coordinator.errors import Interrupted, RunError
 from coordinator.scenario.schema import Event
 from coordinator.world.network_state import START
@@ -99,6 +99,8 @@ class Controller(Endpoint):
             return
         self.clock, self._config = clock, config
         self.churn = Churn(clock, self.membership)
+        if config.live and (units := clock.world.scenario.units):
+            self.pace = WallClock(self._policy.pace, units.slot_seconds)
         self._run_state = messages.OPEN if self._policy.open_to_any_agent else messages.CLOSED
         for member in self.membership.distribute(node_ids):
             self.send_assignment(member)
@@ -109,6 +111,16 @@ class Controller(Endpoint):
         if not self.ending:
             self.failure, self._run_state = failure, messages.OVER
             self._next_beat, self._last_beat = 0.0, self._beat + SHUTDOWN_GRACE
+
+    def end_soon(self) -> None:
+        """Let the window that is out count, and end after one more slot, which takes the census."""
+
+        def shorten() -> bool:
+            assert self.clock
+            self.clock.end, self.pace.paused, self.pace.steps = self.clock.slot + 1, False, 0
+            return True
+
+        self.pending_actions.insert(0, shorten)
 
     @property
     def ending(self) -> bool:
@@ -170,7 +182,7 @@ class Controller(Endpoint):
         self.due = min(due, self._next_beat)
 
     def send_assignment(self, member: Member) -> None:
-        fields = (member.serial, member.incarnations, self._config._asdict())
+        fields = (member.serial, member.incarnations, self._config.on_wire())
         self._publish(self._topics.host(member.token), messages.ASSIGN, 0, fields)
 
     def add_node(self, name: int | str | None, position: Position | None) -> list[Event]:
@@ -239,7 +251,7 @@ class Controller(Endpoint):
         self._observer.committing(clock, self.epoch, self._reports)
         if clock.phase == DATA:
             self._ended.clear()
-            self.pace.passed()
+            self.pace.passed(self._reports)
         else:
             self.pace.restart()
         clock.commit(self._reports)
@@ -322,7 +334,12 @@ class Controller(Endpoint):
         own_code = not self.admission.other_code  # other code may know no census and no inventory
         self._inventory = clock.inventory(self._ended) if own_code else Inventory()
         asked = self._inventory.asked
-        for node, window in clock.windows(most).items():
+        windows = clock.windows(most)
+        if isinstance(self.pace, WallClock) and clock.phase == DATA:
+            timing = self.pace.timing(clock.slot, now)
+            for node in clock.state.present.intersection(clock.world.traced.live_nodes):
+                windows[node] = windows[node]._replace(timing=timing)
+        for node, window in windows.items():
             window = window._replace(
                 incarnation=self.membership.incarnations[node],
                 census=window.census and own_code,

@@ -26,6 +26,7 @@ class Member:
     unconfirmed: int = 0  # beats that it has answered without confirming `serial`
     progress: int = 0
     dropped: int = 0
+    namespaces: tuple[tuple[int, str, int, int], ...] = ()  # of its live nodes
     silence: int = 0
     disconnected: bool = False
     leaving: bool = False
@@ -56,6 +57,8 @@ class Membership:
         moved = status.progress > member.progress
         member.progress = max(member.progress, status.progress)
         member.dropped = max(member.dropped, status.dropped)
+        if status.serial >= member.taken:
+            member.namespaces = status.namespaces
         member.taken = max(member.taken, status.serial)
         member.leaving |= status.leaving
         member.silence, member.disconnected = 0, False

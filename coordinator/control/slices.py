@@ -41,6 +41,22 @@ class NodeSlices:
             by_node[flow.source].append((offset, number, flow.destination, seq, count))
         return by_node
 
+    def connections(self, rows: Ints, first_slot: int) -> ByNode:
+        """From those of `Arrivals.connections`."""
+        by_node: ByNode = defaultdict(list)
+        for slot, number, *rest in rows.tolist():
+            by_node[self.state.flows[number].source].append((slot - first_slot, number, *rest))
+        return by_node
+
+    def live_flows(self, numbers: range, seqs: Ints) -> ByNode:
+        """Those whose ends are both in the network."""
+        by_node: ByNode = defaultdict(list)
+        for number, seq in zip(numbers, seqs[numbers.start : numbers.stop].tolist(), strict=True):
+            flow = self.state.flows[number]
+            if flow.destination in self.state.present:
+                by_node[flow.source].append((number, flow.destination, seq))
+        return by_node
+
     def failures(self, failed: Flags | None) -> ByNode:
         by_node: ByNode = defaultdict(list)
         if failed is not None:

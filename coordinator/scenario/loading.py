@@ -16,6 +16,7 @@ from coordinator.scenario.corrections import (
     filled_in,
     stored_before_corrections,
 )
+from coordinator.scenario.live import BUFFER, UNTIL_STOPPED
 from coordinator.scenario.origin import Key, Origin
 from coordinator.scenario.own_code import locate
 from coordinator.scenario.radio import MODEL_KEY, REPLACED, SCALED, Radio
@@ -66,6 +67,7 @@ def load_scenario(source: Source, overrides: Mapping[str, Any] | None = None) ->
         _assign(data, changed, value, origin)
     if _depth_exceeds(data, limits.NESTING):
         raise InputError(f"{origin.name}: {_TOO_DEEP}")
+    _settle_live(data, origin)
     scenario = validate(Scenario, data, origin, units=_settle_units(data, origin))
     files = {key: _read_file(_key(key), name, origin) for key, name in scenario.file_names.items()}
     code = locate(scenario.radio.model, origin, MODEL_KEY) if scenario.radio.own else None
@@ -118,8 +120,23 @@ def _unset_followers(data: dict[str, Any], origin: Origin) -> None:
     follows = (
         isinstance(units, dict) and units.get("slot_seconds") == data["mobility"]["slot_seconds"]
     )
-    if follows and any(key[0] in ("units", "radio") for key in origin.overridden):
+    if follows and any(key[0] in ("units", "radio", "live") for key in origin.overridden):
         del data["mobility"]["slot_seconds"]
+
+
+def _settle_live(data: dict[str, Any], origin: Origin) -> None:
+    """Live nodes bring units and a bounded buffer, and may run for as long as any run can."""
+    live = isinstance(data.get("live"), dict) and data["live"].get("nodes")
+    if live and data.get("units") is None:
+        data["units"] = {}
+    if live and isinstance(queues := data.setdefault("queues", {}), dict):
+        queues["limit"] = BUFFER if queues.get("limit") is None else queues["limit"]
+    if data.get("slots") == UNTIL_STOPPED:
+        if not live:
+            raise origin.error(
+                ("slots",), f'"{UNTIL_STOPPED}" is for a run with live.nodes. Give a number.'
+            )
+        data["slots"] = limits.SLOTS
 
 
 def _settle_units(data: dict[str, Any], origin: Origin) -> Units | None:

@@ -8,6 +8,7 @@ from pydantic import Field, PrivateAttr, Strict, model_validator
 
 from coordinator.scenario import limits
 from coordinator.scenario.corrections import CORRECTIONS, Correction
+from coordinator.scenario.live import UNTIL_STOPPED, Live
 from coordinator.scenario.origin import Origin
 from coordinator.scenario.radio import Radio
 from coordinator.scenario.units import Units
@@ -88,6 +89,7 @@ class Traffic(Table):
     file: FileName | None = None
     rate_column: Column = "rate"
     rate_scale: Scale = 1.0
+    trace: FileName | None = None
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -111,6 +113,7 @@ class Routing(Table):
     beta: Exponent = 1.0
     parts: tuple[Literal["waiting", "pacing", "repair"], ...] = ("waiting", "pacing", "repair")
     params: dict[str, Parameter] = Field(default={})
+    split: Literal["packet", "connection"] = "packet"
 
 
 class Queues(Table):
@@ -228,6 +231,7 @@ class Scenario(Table):
     queues: Queues = Queues()
     failures: Failures = Failures()
     mobility: Mobility = Mobility()
+    live: Live = Live()
     events: list[Event] = Field(default=[])
 
     _origin: Origin = PrivateAttr(default_factory=Origin)
@@ -252,12 +256,26 @@ class Scenario(Table):
     @property
     def file_names(self) -> dict[str, str]:
         """By dotted key."""
-        tables = {
-            "topology": self.topology.file,
-            "mobility": self.mobility.file,
-            "traffic": self.traffic.file,
+        names = {
+            "topology.file": self.topology.file,
+            "mobility.file": self.mobility.file,
+            "traffic.file": self.traffic.file,
+            "traffic.trace": self.traffic.trace,
         }
-        return {f"{table}.file": name for table, name in tables.items() if name is not None}
+        return {key: name for key, name in names.items() if name is not None}
+
+    @property
+    def until_stopped(self) -> bool:
+        return self.slots == limits.SLOTS and bool(self.live.nodes)
+
+    @property
+    def foreseen_slots(self) -> int:
+        return limits.FORESEEN_SLOTS if self.until_stopped else self.slots
+
+    @property
+    def planned_slots(self) -> int:
+        """What the world is made for, though a live run may have been stopped sooner."""
+        return max(self.slots, self.live.planned_slots or 0)
 
     @property
     def sized_by_agents(self) -> bool:
@@ -306,6 +324,15 @@ PRESETS: dict[str, dict[str, Any]] = {
         "channel": {"sigma": 0},
         "traffic": {"streaming_load": "0.25 Mbit/s", "bursty_load": "1 Mbit/s"},
         "queues": {"limit": 500},
+    },
+    "live": {
+        "slots": UNTIL_STOPPED,
+        "units": {"slot_seconds": 0.01, "packet_bytes": 1500},
+        "topology": {"nodes": 25},
+        "traffic": {"flow_count": 0},
+        "routing": {"split": "connection"},
+        "queues": {"limit": 500},
+        "live": {"nodes": [0, 5]},
     },
     "small": {"slots": 200, "topology": {"nodes": 12}, "routing": {"virtual_steps": 200}},
 }

@@ -44,7 +44,7 @@ def _ordered(span: tuple[T, T]) -> tuple[T, T]:
     return span
 
 
-def _node_name(value: object) -> int | str:
+def node_name(value: object) -> int | str:
     if type(value) is int and 0 <= value <= limits.NODE_ID:
         return value
     if type(value) is str and not is_utf8(value):
@@ -75,7 +75,7 @@ def _rate(least: float) -> WrapValidator:
 def _listed_link(value: object, info: ValidationInfo) -> tuple[Any, ...]:
     if not isinstance(value, list | tuple) or len(value) not in (2, 3):
         raise ValueError("must be [a, b] or [a, b, mean rate]")
-    ends = _node_name(value[0]), _node_name(value[1])
+    ends = node_name(value[0]), node_name(value[1])
     if len(value) == 2:
         return ends
     if isinstance(value[2], str | WrittenRate):
@@ -114,7 +114,7 @@ Column = Annotated[str, Strict(), Field(min_length=1, max_length=200)]
 FileName = Annotated[str, Strict(), BeforeValidator(_path_text)]
 NodeCount = Annotated[Any, PlainValidator(_node_count)]
 Parameter = Annotated[Any, PlainValidator(_parameter)]
-NodeName = Annotated[Any, PlainValidator(_node_name)]
+NodeName = Annotated[Any, PlainValidator(node_name)]
 ListedLink = Annotated[Any, PlainValidator(_listed_link)]
 Span = Annotated[tuple[T, T], BeforeValidator(_as_span), AfterValidator(_ordered)]
 

@@ -16,7 +16,7 @@ from coordinator.scenario.spelling import look_alikes
 from coordinator.world.network_state import NetworkState
 from coordinator.world.radio.checks import empty_or_complete, idle_keys, short_slots
 from coordinator.world.radio.medium import Medium
-from coordinator.world.traffic import Flow
+from coordinator.world.traffic import Flow, flow_count
 
 _NEARBY = 20_000  # metres from a network's corner
 _FOR_FILES = {
@@ -65,7 +65,12 @@ def advise(
         yield from short_slots(scenario, medium, start)
     elif layout.links is None and not scenario.drawn and start.positions is not None:
         yield from _range(scenario, start.positions, len(start.links))
-    if not len(start.links) and traffic.flows is None and traffic.file is None:
+    if (
+        not len(start.links)
+        and traffic.flows is None
+        and traffic.file is None
+        and flow_count(scenario, 1)[1]
+    ):
         yield "the network starts with no links, so no flow was drawn."
     flows = [flow.ends for flow in start.flows if start.present >= {flow.source, flow.destination}]
     parts = start.components[start.index(np.array(flows, np.int64).reshape(-1, 2))]

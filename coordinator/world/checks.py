@@ -51,7 +51,7 @@ def check_keys(scenario: Scenario) -> None:
             "Bring it closer to 1.",
         )
     for index, event in enumerate(scenario.events):
-        if event.slot >= scenario.slots:
+        if event.slot >= scenario.planned_slots:
             raise origin.error(
                 ("events", index, "slot"),
                 f"{event.slot} is past the end: the last slot is {scenario.slots - 1}. "
@@ -89,7 +89,7 @@ def check_layout(scenario: Scenario, layout: Layout) -> None:
 def check_load(scenario: Scenario, flows: Sequence[Flow]) -> None:
     """Refuse more packets, or more ants, than memory can be expected to hold."""
     routing, traits = scenario.routing, scenario.traits
-    planes = [("slots", flows, scenario.slots)]
+    planes = [("slots", flows, scenario.foreseen_slots)]
     if traits.learns_by == "ants":
         twins = virtual_twins(scenario, flows, traits.virtual_flows)
         planes.append(("routing.virtual_steps", twins, routing.virtual_steps))

@@ -66,6 +66,11 @@ class Names:
         padded = (f"id:{'0' * zeros}{node}" for zeros in count())
         return next(name for name in chain[Name]([node], padded) if self._find(name) == [node])
 
+    def text_for(self, node: int) -> str:
+        """The same for a table, in which every name is text."""
+        name = str(self.name_for(node))
+        return name if self._find(name) == [node] else f"id:{node}"
+
     def doubts(self, names: Iterable[Name]) -> Iterator[str]:
         """Of the first of these numbers that its writer may have meant for another node."""
         if not any(map(str.isdecimal, self._spelled)):

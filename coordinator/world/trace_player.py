@@ -14,8 +14,8 @@ class TracePlayer:
         mobility = scenario.mobility
         self._trace, self._time_of = trace, mobility.time_of
         slots = max(trace.end - mobility.start, 0) / mobility.slot_seconds
-        self.end = int(min(slots, scenario.slots)) + 3  # a slot by which all have stopped
-        self.fullest = trace.fullest(mobility.start, mobility.slot_seconds, scenario.slots)
+        self.end = int(min(slots, scenario.planned_slots)) + 3  # a slot by which all have stopped
+        self.fullest = trace.fullest(mobility.start, mobility.slot_seconds, scenario.planned_slots)
 
     def present(self, slot: int) -> Ints:
         return self._trace.present(self._time_of(slot))

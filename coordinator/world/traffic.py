@@ -23,6 +23,12 @@ class Flow(NamedTuple):
     start: int = 0
     length: int | None = None  # a burst's; a stream has none
     base: float | None = None  # of a drawn flow: its rate before the load
+    # Of a flow whose packets come from a trace or from programs: the rate that learning takes.
+    learning_rate: float | None = None
+
+    @property
+    def traced(self) -> bool:
+        return self.learning_rate is not None
 
     @property
     def ends(self) -> tuple[int, int]:
@@ -39,12 +45,27 @@ class Flow(NamedTuple):
         return self.rate * max(min(slots - self.start, self.length or slots), 0)
 
 
+class ArrivalTrace(NamedTuple):
+    """The columns of `traffic.trace`, in order of slot."""
+
+    slot: Ints
+    flow: Ints
+    packets: Ints
+    connection: Ints  # −1 where it names none
+
+    def during(self, slots: range) -> "ArrivalTrace":
+        rows = slice(*np.searchsorted(self.slot, [slots.start, slots.stop]))
+        return ArrivalTrace(*(column[rows] for column in self))
+
+
 def flow_count(scenario: Scenario, nodes: int) -> tuple[int, int]:
+    if scenario.traffic.trace is not None:
+        return scenario.traffic.flow_count or (0, 0)
     return scenario.traffic.flow_count or (max(15 * nodes // 100, 1), max(-(-30 * nodes // 100), 1))
 
 
 def burst_start(scenario: Scenario) -> tuple[int, int]:
-    return scenario.traffic.burst_start or (0, max(scenario.slots - 100, 0))
+    return scenario.traffic.burst_start or (0, max(scenario.foreseen_slots - 100, 0))
 
 
 def draw_flows(scenario: Scenario, root: Keys, nodes: Ints, components: Ints) -> tuple[Flow, ...]:
@@ -95,7 +116,8 @@ def virtual_twins(
         length = flow.length if shape == "mirror" else None
         load = streaming if length is None else bursty
         rate = flow.rate if flow.base is None else flow.base * load
-        twins.append(flow._replace(rate=rate, start=0, length=length))
+        rate = rate if flow.learning_rate is None else flow.learning_rate
+        twins.append(flow._replace(rate=rate, start=0, length=length, learning_rate=None))
     return tuple(twins)
 
 
@@ -103,18 +125,24 @@ class Arrivals:
     """How many packets some flows bring in each slot."""
 
     def __init__(
-        self, flows: Sequence[Flow], present: frozenset[int], process: str, key: Keys
+        self,
+        flows: Sequence[Flow],
+        present: frozenset[int],
+        process: str,
+        key: Keys,
+        trace: ArrivalTrace | None = None,
     ) -> None:
         self._poisson = process == "poisson"
         self._keys = fold(key, np.arange(len(flows)))
-        self._rates = np.array([flow.rate for flow in flows], np.float64)
+        self._trace, rates = trace, [0.0 if flow.traced else flow.rate for flow in flows]
+        self._rates = np.array(rates, np.float64)
         self._starts = np.array([flow.start for flow in flows], np.int64)
         self._lengths = np.array(
             [(f.length or 2**62) if present >= {f.source, f.destination} else 0 for f in flows],
             np.int64,
         )
         if self._poisson:  # one sorted table for all flows, so that one search draws them all
-            tables = [_poisson_table(flow.rate) for flow in flows]
+            tables = [_poisson_table(rate) for rate in rates]
             steps = [(number << _BITS) + table for number, (_, table) in enumerate(tables)]
             self._steps = np.concatenate([np.empty(0, np.int64), *steps])
             firsts = np.cumsum([0, *map(len, steps)])[:-1]
@@ -130,7 +158,25 @@ class Arrivals:
             counts = np.searchsorted(self._steps, draws.T, side="right").T + self._offsets
         else:
             counts = (np.floor((k + 1) * self._rates) - np.floor(k * self._rates)).astype(np.int64)
+        if self._trace:
+            rows = self._trace.during(slots)
+            np.add.at(counts, (rows.slot - slots.start, rows.flow), rows.packets)
         return np.where((k >= 0) & (k < self._lengths), counts, 0)
+
+    def connections(self, slots: range, seqs: Ints) -> Ints:
+        """Rows of (slot, flow, first seq, packets, connection) for the arrivals that name one.
+
+        `seqs` are the flows' next.
+        """
+        if not self._trace:
+            return np.empty((0, 5), np.int64)
+        rows = np.stack(self._trace.during(slots), axis=1)
+        rows = rows[self._lengths[rows[:, 1]] > 0]
+        slot, flow, packets, connection = rows[np.argsort(rows[:, 1], kind="stable")].T
+        before = np.cumsum(packets) - packets
+        first = seqs[flow] + before - before[np.searchsorted(flow, flow)]
+        named: Ints = np.stack([slot, flow, first, packets, connection], axis=1)[connection >= 0]
+        return named
 
 
 @lru_cache(maxsize=4096)

@@ -27,6 +27,7 @@ from coordinator.world.radio.rate_table import fading_key
 from coordinator.world.random_walk import CountComponents, CountHeard, Walk, count_components
 from coordinator.world.topology import build_layout
 from coordinator.world.trace_player import TracePlayer
+from coordinator.world.traced_flows import TracedFlows
 from coordinator.world.traffic import Arrivals, Flow, draw_flows, virtual_twins
 from node_agent.traits import VirtualFlows
 
@@ -104,13 +105,15 @@ class World:
 
         # What is chosen once for a run is chosen on `fullest`: a trace may begin with hardly a node.
         fullest = self._natural_state(self._player.fullest if self._player else 0)
-        self.fullest = replace(fullest, flows=self._first_flows(fullest))
+        flows = self._first_flows(fullest)
+        self.traced = TracedFlows(scenario, self.names, len(flows), self.notes, self.assumptions)
+        self.fullest = replace(fullest, flows=(*flows, *self.traced.flows))
         self.initial = self.fullest
         if self._player and self._player.fullest:
             self.initial = replace(self._natural_state(0), flows=self.fullest.flows)
         possible = medium.table.rates if medium else fullest.means
         self.top_rate = math.ceil(possible.max(initial=1))  # what the radios can do
-        self.failures = FailureModel(scenario.failures, self.root, fullest, scenario.slots)
+        self.failures = FailureModel(scenario.failures, self.root, fullest, scenario.planned_slots)
         self.assumptions += self.names.doubts(name for e in scenario.events for name in e.names)
         self.warnings = [*self.assumptions, *advise(scenario, layout, self.fullest, medium)]
         self.flows = self._dry_run(self.initial, START, None)
@@ -230,8 +233,8 @@ class World:
         return np.array([self._connectivity.signals(state.nodes, at, state.links) for at in moved])
 
     def arrivals(self, state: NetworkState) -> Arrivals:
-        key = fold(self.root, Purpose.ARRIVAL)
-        return Arrivals(state.flows, state.present, self.scenario.traffic.process, key)
+        key, process = fold(self.root, Purpose.ARRIVAL), self.scenario.traffic.process
+        return Arrivals(state.flows, state.present, process, key, self.traced.trace)
 
     def virtual_arrivals(
         self, state: NetworkState, shape: VirtualFlows, learning_at: int

@@ -11,6 +11,7 @@ from node_agent.wire.ticks import ticks_from
 T = TypeVar("T")
 # It yields whenever it needs another message: the peer that must send it, or None if any may.
 Waiting = Generator[int | None, None, T]
+ITS_TIME = -5  # what a live node yields when it waits for the wall clock instead
 BySender = dict[int, Message]
 Post = Callable[[int, int, int, tuple[Any, ...]], None]  # to, kind, tick, fields
 

@@ -1,6 +1,7 @@
 """The slot loop, the same for counts, ants and packets."""
 
 from node_agent.mac.buffer import arrivals_that_fit, packets_that_fit
+from node_agent.mac.contents import Port, forget_dropped, take_contents, with_contents
 from node_agent.mac.mailbox import Mailbox, Post, Waiting
 from node_agent.mac.plane import Plane, WindowStats
 from node_agent.mac.radio import Radio
@@ -10,7 +11,13 @@ from node_agent.wire.ticks import DATA, phase_of, ticks_from, time_of
 
 
 def run_slots(
-    plane: Plane, first: int, window: Window, mailbox: Mailbox, post: Post, stats: WindowStats
+    plane: Plane,
+    first: int,
+    window: Window,
+    mailbox: Mailbox,
+    post: Post,
+    stats: WindowStats,
+    port: Port | None = None,
 ) -> Waiting[None]:
     node, interferers, neighbours = plane.node, window.interferers, window.neighbours
     radio, paused, backlogs = Radio(window), window.paused, stats.backlogs
@@ -20,7 +27,12 @@ def run_slots(
         now, node.rate_row = start + offset, rates
         if real:
             node.slot = now
+        if port:
+            yield from port.await_slot(offset)
+            arrivals = sorted([*(arrivals or ()), *port.arrivals(plane, tick, post)])
         if arrivals:
+            if window.connections:
+                node.contents.update(radio.contents(offset))
             plane.admit(
                 arrivals_that_fit(plane, arrivals, now, stats) if limited else arrivals, now
             )
@@ -50,9 +62,13 @@ def run_slots(
             message = mailbox.payloads[partner]
             if message.kind == FAILED:
                 plane.fail(partner, me)
-            elif limited:
-                plane.receive(partner, packets_that_fit(plane, message, now, stats), now, stats)
             else:
+                if real and message.connections:
+                    arrived = take_contents(node, message)
+                    if port and arrived:
+                        port.deliver(arrived, tick, post)
+                if limited:
+                    message = packets_that_fit(plane, message, now, stats)
                 plane.receive(partner, message, now, stats)
         else:
             partner, moved = link[2], 0
@@ -61,10 +77,14 @@ def run_slots(
                 post(partner, FAILED, tick, ())
             else:
                 moved, payload = plane.send(partner, rates[neighbours.index(partner)], stats)
+                if real and node.contents:
+                    payload = with_contents(node, payload)
                 post(partner, plane.payload_kind, tick, payload)
             stats.transmissions.append((offset, partner, moved))
         backlogs.append(plane.held)
 
+    if node.contents:
+        forget_dropped(node, stats)
     if not paused:  # no state follows the last slot, so tell those who may be waiting
         waiting = {end for _, *ends in links for end in ends} - {me, partner, *mailbox.dones}
         for peer in [BROADCAST] if interferers else sorted(waiting):

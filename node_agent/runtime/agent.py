@@ -7,6 +7,7 @@ from itertools import chain
 
 import msgpack
 
+from node_agent.live.port import LivePort
 from node_agent.mac.mailbox import BETWEEN_PEERS, STATES, BySender, Mailbox
 from node_agent.runtime.message_log import MessageLog
 from node_agent.runtime.router import Parts, Router
@@ -17,6 +18,8 @@ from node_agent.wire.messages import (
     BID,
     BROADCAST,
     COORDINATOR,
+    DATA,
+    FORMS,
     NOBODY,
     NOTE,
     REPORT,
@@ -25,9 +28,10 @@ from node_agent.wire.messages import (
     Window,
     on_wire,
 )
-from node_agent.wire.ticks import describe, last_tick
+from node_agent.wire.ticks import describe, last_tick, slot_of
 
 EARLY_MESSAGES = 20_000  # a peer sends only a few before it needs an answer
+_DATA_FIELDS = len(FORMS[DATA].fields)
 
 Delivery = tuple[list["Agent"], Message, bytes]  # those who listen, a message and its payload
 
@@ -49,6 +53,7 @@ class Agent:
         self.peers: dict[int, int] = {}  # those it listens to, and since which tick
         self.log = log
         self.router: Router | None = None
+        self.port: LivePort | None = None  # a live node's. It is in no snapshot
         # Each step of `work` does all that the messages so far allow, and gives the next `awaited`:
         # the peer whose message it needs, None if any peer's may do, or NOBODY once it has reported.
         self.work: Iterator[int | None] = iter(())
@@ -92,6 +97,10 @@ class Agent:
 
     def _receive(self, message: Message, payload: bytes) -> None:
         kind, tick, sender = message.kind, message.tick, message.sender
+        if kind == DATA and message.payloads:
+            payload = self._less_payloads(
+                self.id, [kind, message.epoch, tick, sender, *message.body]
+            )
         if kind not in BETWEEN_PEERS:
             if kind == WINDOW and sender == COORDINATOR:
                 self._open(message, payload)
@@ -142,7 +151,12 @@ class Agent:
         inventory = self.router.inventory() if window.inventory and self.router else ()
         if window.fresh or self.router is None:
             self.router = Router(Node(self.id, self._settings), self.scheme)
-        report = yield from self.router.run(self._first, window, self._mailbox, self._post)
+        port = self.port if window.timing else None
+        if port:
+            port.open(slot_of(self._first), window)
+        report = yield from self.router.run(self._first, window, self._mailbox, self._post, port)
+        if port:
+            report = port.completed(report)
         self._delivered += len(report.deliveries)
         sent = tuple((kind, len(sizes), sum(sizes)) for kind, sizes in self._sent.items())
         received = self._mailbox.received + 1  # and the window
@@ -165,10 +179,18 @@ class Agent:
         topic, topic_crc, address = self._addresses.get(to) or self._address(to)
         payload = seal([kind, self._epoch, tick, self.id, *fields, UNSEALED], topic_crc)
         if self._logging:
-            self.log.records.append(address + payload)
+            logged = payload
+            if kind == DATA and len(fields) == _DATA_FIELDS:
+                logged = self._less_payloads(to, [kind, self._epoch, tick, self.id, *fields])
+            self.log.records.append(address + logged)
         if to != NOTE:
             self._posted.append((topic, payload))
             self._sent[kind].append(len(payload))
+
+    def _less_payloads(self, to: int, data: list[object]) -> bytes:
+        """A `data` message as both ends log it, without the last field."""
+        _, topic_crc, _ = self._addresses.get(to) or self._address(to)
+        return seal([*data[:-1], UNSEALED], topic_crc)
 
     def _address(self, to: int) -> tuple[str, int, bytes]:
         special = {

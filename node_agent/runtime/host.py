@@ -7,6 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from node_agent.errors import LogError, fault_in_words, place_of_fault
+from node_agent.live.config import LiveConfig
+from node_agent.live.namespace import Namespace
+from node_agent.live.port import LivePort
+from node_agent.mac.mailbox import ITS_TIME
 from node_agent.runtime.agent import Agent
 from node_agent.runtime.message_log import MessageLog
 from node_agent.runtime.run_config import RunConfig
@@ -15,7 +19,7 @@ from node_agent.transport.endpoint import Endpoint
 from node_agent.version import AGENT_CODE
 from node_agent.wire import messages
 from node_agent.wire.codec import Loopback, Publication, Topics, publication
-from node_agent.wire.messages import HOST, NOBODY, WINDOW, Message, Status
+from node_agent.wire.messages import HOST, NOBODY, WINDOW, Message, Status, on_wire
 from node_agent.wire.ticks import describe
 
 # Seconds without a beacon before giving up: longer than the outage that a broker may have.
@@ -49,6 +53,7 @@ class Host(Endpoint):
         self._followed: dict[int, set[int]] = {}
         self._ready: dict[int, Agent] = {}
         self._posted: list[Publication] = []
+        self._ports: dict[int, LivePort] = {}  # by live node
         self._direct = False
         self._serial = self._progress = 0
         self._code = AGENT_CODE
@@ -99,6 +104,8 @@ class Host(Endpoint):
         return []
 
     def act(self, now: float) -> None:
+        if self._ports:
+            self._ready.update((n, self.agents[n]) for n, wait in self._waits() if not wait)
         ready, posted = list(self._ready.values()), self._posted
         self._ready.clear()
         for agent in ready:
@@ -124,11 +131,13 @@ class Host(Endpoint):
             self.error = self.error or "the coordinator has gone silent"
             self.leave()
         self.due = now if self._ready else self._deadline
+        if self._ports:
+            self.due = min([self.due, *(now + wait for _, wait in self._waits())])
 
     def deadlock(self) -> str:
         """Who waits for whom, for one who knows that no message is on its way. Empty if none do."""
         waiting = {a.id: a for a in self.agents.values() if a.awaited != NOBODY}
-        if self._ready or not waiting:
+        if self._ready or not waiting or self._waits():
             return ""
         chain = [min(waiting.values(), key=lambda agent: (agent.tick, agent.id))]
         while (peer := chain[-1].awaited) in waiting and waiting[peer] not in chain:
@@ -150,6 +159,16 @@ class Host(Endpoint):
                 self.error = self.error or f"node {agent.id}: {error}"
         self.finished = True
         self._send_status()
+
+    def close(self) -> None:
+        """End the live nodes' namespaces, and so their programs."""
+        Namespace.close_all([port.namespace for port in self._ports.values()])
+        self._ports.clear()
+
+    def _waits(self) -> list[tuple[int, float]]:
+        """The live nodes that wait for a slot's time, each with the seconds until then."""
+        ports = self._ports.items()
+        return [(n, port.timer.wait) for n, port in ports if self.agents[n].awaited == ITS_TIME]
 
     def _deliver_locally(self, agent: Agent, topic: str, payload: bytes) -> bool:
         """Deliver within this process, and say whether anyone outside needs the message too."""
@@ -225,9 +244,12 @@ class Host(Endpoint):
             self._code = f"{AGENT_CODE} with another {stale}"
         folder = config.log_place(self._run, self._log_folder)
         settings = Settings(*config.settings)
+        live = LiveConfig(*config.live) if config.live else None
         self._direct = config.direct
         for agent in [a for a in self.agents.values() if incarnations.get(a.id) != a.incarnation]:
             del self.agents[agent.id]  # given to another host while this one was away
+            if agent.port:
+                Namespace.close_all([self._ports.pop(agent.id).namespace])
             for topic in [topic for topic, agents in self._listeners.items() if agent in agents]:
                 self._ignore(topic, agent)
         for node, incarnation in incarnations.items():
@@ -249,6 +271,9 @@ class Host(Endpoint):
                     self._ready,
                     self._posted,
                 )
+                if live and node in live.nodes:
+                    port = LivePort(Namespace(node, live), node, live)
+                    self.agents[node].port = self._ports[node] = port
                 self._followed[node] = set()
                 self._listen(self._topics.inbox(node), self.agents[node])
                 where = f", logging to {folder / name}" if folder else ""
@@ -269,6 +294,7 @@ class Host(Endpoint):
             self.finished,
             self.error.encode(errors="backslashreplace").decode(),  # it may name any file
             self._code,
+            tuple(port.namespace.location for port in self._ports.values()),
         )
-        message = (messages.STATUS, 0, 0, HOST, *status)
+        message = (messages.STATUS, 0, 0, HOST, *on_wire(messages.STATUS, status))
         self._outbox.append(publication(self._topics.coordinator, message))

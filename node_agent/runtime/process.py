@@ -41,6 +41,7 @@ async def serve(address: Address, capacity: int, options: Namespace, parent: int
         """With no goodbye: if the run goes on, it has lost these nodes to a fault."""
         if host:
             host.leave()
+            host.close()
         with suppress(OSError):
             sys.stdout.flush()
         os._exit(0)
@@ -83,6 +84,8 @@ async def serve(address: Address, capacity: int, options: Namespace, parent: int
         raise
     except BrokerError:  # the broker is gone, which the run takes for the death of these nodes
         pass
+    finally:
+        host.close()
     for agent in host.agents.values():
         tell(agent.closing_line())
     if host.error:

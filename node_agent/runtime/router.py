@@ -5,6 +5,7 @@ from collections.abc import Generator
 from copy import deepcopy
 from typing import Any, Self, TypeVar
 
+from node_agent.mac.contents import Port
 from node_agent.mac.mailbox import Mailbox, Post, Waiting
 from node_agent.mac.plane import Plane, WindowStats
 from node_agent.mac.slots import run_slots
@@ -33,7 +34,9 @@ class Router:
         self.peers: tuple[int, ...] = ()
         self.changes: dict[int, int] = {}
 
-    def run(self, first: int, window: Window, mailbox: Mailbox, post: Post) -> Parts[Report]:
+    def run(
+        self, first: int, window: Window, mailbox: Mailbox, post: Post, port: Port | None = None
+    ) -> Parts[Report]:
         self.node.slot, self.node.is_destination = slot_of(first), window.destination
         for deposit in window.deposits:
             self.scheme.deposit(*deposit)
@@ -52,7 +55,7 @@ class Router:
                 pheromones = list(self.scheme.end_learning(self.virtual))
                 self.virtual = None
         elif window.rounds:
-            yield run_slots(self.data, first, window, mailbox, post, stats)
+            yield run_slots(self.data, first, window, mailbox, post, stats, port)
 
         return Report(
             number=window.number,

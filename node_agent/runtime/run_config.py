@@ -22,6 +22,11 @@ class RunConfig(NamedTuple):
     log_level: str
     log_folder: str | bytes  # bytes if its name is not UTF-8
     direct: bool  # nodes of one process bypass the broker
+    live: tuple[Any, ...] = ()  # a `LiveConfig`, if nodes are to serve programs
+
+    def on_wire(self) -> dict[str, Any]:
+        """Less what an agent of an earlier release would not know, if that is not used."""
+        return {key: value for key, value in self._asdict().items() if key != "live" or value}
 
     def load_scheme(self, accept_code: bool) -> tuple[type[Traits], str | None]:
         """The scheme, and a file of it that is not the same here as at the coordinator."""

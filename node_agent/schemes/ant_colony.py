@@ -81,8 +81,9 @@ class AntColony(Scheme):
         return [max(level - back, 0.0) for level, back in zip(outward, inward, strict=True)]
 
     def draw(self, packet: Packet) -> float:
-        draw_key = self.node.settings.draw_key if packet.trail is None else self._ant_key
-        return fraction(packet_key(draw_key, packet.flow, packet.seq, packet.routed))
+        if packet.trail is None:
+            return super().draw(packet)
+        return fraction(packet_key(self._ant_key, packet.flow, packet.seq, packet.routed))
 
     def scheduled(self) -> None:
         """Equation M16: evaporation."""

@@ -12,7 +12,7 @@ from node_agent.routing.protocol import Hooks, ProtocolPlane
 from node_agent.rules.answers import Drop, checked_number
 from node_agent.rules.params import Params
 from node_agent.schemes.overrides import override_of
-from node_agent.state.draws import fold, fraction, packet_key, pick
+from node_agent.state.draws import connection_key, fold, fraction, packet_key, pick
 from node_agent.state.node import Node
 from node_agent.state.queues import Packet
 from node_agent.state.snapshots import keep_quick
@@ -66,10 +66,15 @@ class Scheme(Traits):
         return queued * rate
 
     def draw(self, packet: Packet) -> float:
-        """A number in [0, 1) that is the same for this packet at this hop in every run."""
-        return fraction(
-            packet_key(self.node.settings.draw_key, packet.flow, packet.seq, packet.routed)
-        )
+        """A number in [0, 1) that is the same for this packet at this hop in every run.
+
+        With `routing.split = "connection"`, it is the same for all the packets of a connection.
+        """
+        settings, flow, seq = self.node.settings, packet.flow, packet.seq
+        if settings.split == "packet":
+            return fraction(packet_key(settings.draw_key, flow, seq, packet.routed))
+        connection, _ = self.node.contents.get((flow, seq), (flow, None))
+        return fraction(connection_key(settings.draw_key, connection, packet.routed))
 
     def random(self) -> float:
         """The next number in [0, 1) of this node's own stream, which is the same in every run."""

@@ -23,6 +23,11 @@ def packet_key(key: int, flow: int, seq: int, routed: int) -> int:
     return fold(fold(_fold_flow(key, flow), seq), routed)
 
 
+def connection_key(key: int, connection: int, routed: int) -> int:
+    """The same choice for all the packets of a connection."""
+    return packet_key(key, connection, -1, routed)
+
+
 def fraction(key: int) -> float:
     """Uniform in [0, 1)."""
     return (key >> 11) * 2.0**-53

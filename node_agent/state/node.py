@@ -8,6 +8,8 @@ from node_agent.state.snapshots import shallow
 
 SCALE_FREE = "scale-free"  # among the parts, if the correction `scale-free-plus` is on
 
+Content = tuple[int, bytes | None]  # a packet's connection, and a real packet's bytes
+
 
 class Settings(NamedTuple):
     """The scenario's keys that act on a node, and the key of its random draws."""
@@ -25,6 +27,7 @@ class Settings(NamedTuple):
     params: Mapping[str, Any] = {}
     limit: int | None = None  # packets in all the node's queues
     ttl: int | None = None  # hops
+    split: str = "packet"
 
     @property
     def has_limits(self) -> bool:
@@ -44,6 +47,7 @@ class Node:
         self.rate_row: Sequence[int] = ()  # `rates`, in the order of `neighbours`
         self.distances: dict[int, int] = {}  # B[i,c], by destination
         self.neighbour_distances: dict[int, dict[int, int]] = {}  # B[j,c]
+        self.contents: dict[tuple[int, int], Content] = {}  # by flow and seq, of those with any
         self._rates: dict[int, int] = {}
         self._rates_row: Sequence[int] = ()  # what `_rates` was made from
         self._backlogs: Mapping[int, int] = {}
@@ -75,4 +79,6 @@ class Node:
         self._backlogs, self._queues = backlogs, queues
 
     def __deepcopy__(self, memo: object) -> "Node":
-        return shallow(self)
+        twin = shallow(self)
+        twin.contents = dict(self.contents)
+        return twin

@@ -9,7 +9,7 @@ DROPPED = -2  # a packet's next hop, in `routes`
 
 (HELLO, DISTANCES, HEIGHTS, UTILITIES, BID, GRANT, DONE, COUNTS, ANTS, DATA, FAILED) = range(11)
 OUTLOOK, ROUTES, RELEASES, ANNOUNCEMENT, BACKLOGS = range(11, 16)
-WINDOW, REPORT, OFFERS = 16, 17, 18
+WINDOW, REPORT, OFFERS, CAPTURE = range(16, 20)
 BEACON, STATUS, ASSIGN, WILL, FRAGMENT, VERDICT, PROBE = range(20, 27)
 
 # What a beacon says of its run.
@@ -18,6 +18,13 @@ WAITING, OPEN, CLOSED, OVER = "waiting", "open", "closed", "over"
 # Why a packet was lost: the codes, and their names in `drops.csv`.
 BUFFER, TTL, NODE_LEFT, SCHEME = range(4)
 DROP_CAUSES = ("buffer", "ttl", "node-left", "scheme")
+
+# Why a live node's device lost an IP packet outside the mesh: the codes, and their names.
+MALFORMED, TOO_LARGE, FOR_ALL, UNKNOWN_ADDRESS, ABSENT, OVERFLOW, DEVICE_DOWN = range(7)
+DEVICE_DROPS = (
+    *("malformed", "too-large", "broadcast", "unknown-address"),
+    *("absent-node", "overflow", "device-down"),
+)
 
 Arrival = tuple[int, int, int, int]  # flow, destination, first sequence number, packets
 Discard = tuple[int, int, int, int, int]  # flow, first sequence number, packets, slot, cause
@@ -57,6 +64,10 @@ class Window(NamedTuple):
     deposits: tuple[Deposit, ...]
     census: bool = False  # the run ends with it, so say whose packets are left
     inventory: bool = False  # nodes have left, so say which packets were held before it
+    connections: tuple[tuple[int, ...], ...] = ()  # round, flow, first seq, packets, connection
+    # For a live node alone: the Unix time of the first slot, and the seconds of each.
+    timing: tuple[float, ...] = ()
+    live_flows: tuple[tuple[int, int, int], ...] = ()  # that are open: flow, destination, next seq
 
 
 class Report(NamedTuple):
@@ -77,6 +88,10 @@ class Report(NamedTuple):
     drops: tuple[tuple[int, int, int], ...] = ()  # by its scheme: flow, seq, slot
     discards: tuple[Discard, ...] = ()  # by its limits
     inventory: tuple[tuple[int, int, int], ...] = ()  # flow, first seq, packets
+    # From a live node alone.
+    arrivals: tuple[tuple[int, int, int, int], ...] = ()  # round, flow, packets, connection
+    late: tuple[int, ...] = ()  # slots that were late, and the slots' time that they cost
+    device_drops: tuple[tuple[int, int], ...] = ()  # cause, packets
 
 
 class Status(NamedTuple):
@@ -91,10 +106,11 @@ class Status(NamedTuple):
     leaving: bool
     error: str
     code: str = ""  # the version and hash of its code, which a host may leave out
+    namespaces: tuple[tuple[int, str, int, int], ...] = ()  # of its live nodes: see `Location`
 
 
 # How many of its last fields a message may leave out. Each is then its type's empty value.
-OPTIONAL = {WINDOW: 2, REPORT: 4, STATUS: 1, DATA: 1, BACKLOGS: 3}
+OPTIONAL = {WINDOW: 5, REPORT: 7, STATUS: 2, DATA: 3, BACKLOGS: 3}
 
 
 def on_wire(kind: int, fields: tuple[Any, ...]) -> tuple[Any, ...]:
@@ -139,7 +155,9 @@ FORMS = {
     DONE: Form("done", {"partner": int}),
     COUNTS: Form("counts", {"destination": int, "count": int}),
     ANTS: Form("ants", {"packets": tuple}),
-    DATA: Form("data", {"packets": tuple, "sources": dict}),
+    DATA: Form(
+        "data", {"packets": tuple, "sources": dict, "connections": tuple, "payloads": tuple}
+    ),
     FAILED: Form("failed", {}),
     ROUTES: Form("routes", {"woken": bool, "hops": tuple}),
     OUTLOOK: Form(
@@ -152,6 +170,7 @@ FORMS = {
         {"partner": int, "backlogs": dict, "counts": dict, "receipts": dict, "distances": dict},
     ),
     OFFERS: Form("offers", {"offers": dict}),
+    CAPTURE: Form("capture", {"delivered": bool, "packets": tuple}),
     WINDOW: Form("window", _fields(Window)),
     REPORT: Form("report", _fields(Report)),
     BEACON: Form("beacon", {"beat": int, "state": str, "timeout": float}),

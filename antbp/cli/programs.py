@@ -1,0 +1,36 @@
+"""`antbp exec`. It parses with argparse, which can leave the words after `--` alone."""
+
+from argparse import ArgumentParser
+from collections.abc import Sequence
+from pathlib import Path
+
+from coordinator.errors import InputError
+
+HELP = "Run a program, or a shell, on a live node, and exit with its status."
+_USAGE = "antbp exec [RUN] --node N [-- COMMAND...]"
+
+
+def execute(words: Sequence[str]) -> int:
+    from antbp.live.locating import locate
+    from antbp.live.programs import run_program
+
+    parser = ArgumentParser("antbp exec", _USAGE, HELP, allow_abbrev=False)
+    parser.add_argument(
+        "run",
+        nargs="?",
+        type=Path,
+        metavar="RUN",
+        help="a run folder (the newest that is going on)",
+    )
+    parser.add_argument(
+        "--node",
+        required=True,
+        metavar="N",
+        help="an id or a label, or A, B... in live.nodes' order",
+    )
+    end = words.index("--") if "--" in words else len(words)
+    options, rest = parser.parse_known_args(words[:end])
+    if rest or (end == len(words) and options.run and not options.run.is_dir()):
+        raise InputError(f"name a run folder, and put -- before the command: {_USAGE}")
+    run, where = locate(options.run, options.node)
+    return run_program(run.path, where, words[end + 1 :])

@@ -1,0 +1,114 @@
+"""Runs a program on a live node, as a child that has this process's terminal and signals."""
+
+import os
+import re
+import secrets
+import shutil
+import signal
+import socket
+import subprocess
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+from antbp.system.progress import say
+from coordinator.errors import InputError, quoted
+from node_agent.live.config import Location
+from node_agent.live.linux import KINDS, call
+
+_PASSED_ON = {
+    *(signal.SIGHUP, signal.SIGINT, signal.SIGQUIT, signal.SIGTERM),
+    *(signal.SIGUSR1, signal.SIGUSR2, signal.SIGALRM, signal.SIGWINCH),
+}
+_FROM_TERMINAL = 0x80  # SI_KERNEL: the whole job gets such a signal, the program included
+_SET_DEATH_SIGNAL = 1
+_CONTAINER = re.compile(r"\w[\w.-]*", re.ASCII)
+
+
+def run_program(folder: Path, where: Location, command: Sequence[str]) -> int:
+    """Its status, as a shell gives it. With no command, the program is a shell."""
+    owner = folder.stat().st_uid
+    if os.geteuid() != owner and (where.process or os.geteuid()):  # root's Compose runs as another
+        raise InputError(
+            f"{folder} is the run of user {owner}, who alone may run programs on its nodes. "
+            "Do so as that user, or start a run of your own."
+        )
+    if not where.process:
+        return _in_container(where, command or ["bash"])
+    _enter(where)
+    return _supervise(command or [os.environ.get("SHELL") or "sh"], os.kill)
+
+
+def _enter(where: Location) -> None:
+    """The process namespace is only for children."""
+    if where.machine != socket.gethostname():
+        raise InputError(
+            f"node {where.node} is on {quoted(where.machine)}. Do `antbp exec` there, with the "
+            "run's folder on a disk that both share, and not from within a node."
+        )
+    folder = os.getcwd()
+    try:
+        with ExitStack() as stack:
+            theirs = {k: stack.enter_context(open(f"/proc/{where.process}/ns/{k}")) for k in KINDS}
+            inodes = {kind: os.fstat(file.fileno()).st_ino for kind, file in theirs.items()}
+            if inodes["net"] != where.network:
+                raise ProcessLookupError
+            for kind in [k for k in KINDS if inodes[k] != os.stat(f"/proc/self/ns/{k}").st_ino]:
+                call("setns", theirs[kind].fileno(), KINDS[kind])
+    except (FileNotFoundError, ProcessLookupError):
+        raise InputError(f"node {where.node} has ended. See what its run says.") from None
+    except OSError as error:
+        raise InputError(
+            f"cannot enter node {where.node}: {error.strerror}. "
+            "Do `antbp exec` as the user who started its agent."
+        ) from None
+    os.chdir(folder)
+
+
+def _in_container(where: Location, command: Sequence[str]) -> int:
+    """`docker exec` passes on no signal, so the program leaves its id where another can find it."""
+    if not shutil.which("docker") or not _CONTAINER.fullmatch(where.machine):
+        raise InputError(
+            f"node {where.node} is the container {quoted(where.machine)}, and `docker` is not here. "
+            "Do `antbp exec` on the containers' host."
+        )
+    mark = f"/tmp/antbp-{secrets.token_hex(8)}"
+
+    def send(client: int, number: int) -> None:
+        script = 'kill -"$1" "$(cat "$0")"'
+        words = ["docker", "exec", where.machine, "sh", "-c", script, mark, str(int(number))]
+        subprocess.run(words, stdin=subprocess.DEVNULL, capture_output=True, check=False)
+
+    reads = not os.isatty(0) or _in_foreground()  # or the client would be stopped for reading
+    terminal = os.isatty(0) and os.isatty(1) and reads
+    flags = [*["--interactive"] * reads, *["--tty"] * terminal]
+    script = ["sh", "-c", 'echo $$ >"$0" && exec "$@"', mark]
+    words = ["docker", "exec", *flags, where.machine, *script, *command]
+    return _supervise(words, None if terminal else send)
+
+
+def _in_foreground() -> bool:
+    with suppress(OSError):
+        return os.tcgetpgrp(0) == os.getpgrp()
+    return False
+
+
+def _supervise(command: Sequence[str], send: Callable[[int, int], None] | None) -> int:
+    awaited = {signal.SIGCHLD, *_PASSED_ON}
+    signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, awaited)
+
+    def prepare() -> None:
+        call("prctl", _SET_DEATH_SIGNAL, signal.SIGKILL)
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+    try:
+        child = subprocess.Popen(command, close_fds=False, preexec_fn=prepare)
+    except OSError as error:
+        say(f"error: {quoted(command[0])}: {error.strerror}. Name a program of this machine.")
+        return 127 if isinstance(error, FileNotFoundError) else 126
+    while (status := child.poll()) is None:
+        heard = signal.sigwaitinfo(awaited)
+        if heard.si_signo != signal.SIGCHLD and heard.si_code != _FROM_TERMINAL:
+            (send or os.kill)(child.pid, heard.si_signo)
+    return status if status >= 0 else 128 - status

@@ -1,0 +1,82 @@
+"""`antbp pcap`: log entries as pcapng, which Wireshark reads with the dissectors that it has.
+
+A message is an exported PDU that names the `json` dissector, and an IP packet is itself.
+"""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from struct import pack
+
+from antbp.logs import render
+from antbp.logs.query import Entry
+from node_agent.version import VERSION
+from node_agent.wire.messages import CAPTURE, COORDINATOR
+from node_agent.wire.ticks import slot_of
+
+_SECTION, _INTERFACE, _PACKET = 0x0A0D0D0A, 1, 6  # blocks
+_COMMENT, _NAME, _APPLICATION, _RESOLUTION = 1, 2, 4, 9  # their options
+_MESSAGES, _IP = 0, 1  # interfaces
+_LINK_TYPES = {"messages": 252, "ip": 101}
+_DISSECTOR, _PROTOCOL_COLUMN, _INFO_COLUMN = 12, 33, 36  # tags of an exported PDU
+_LONGEST = 262_144  # bytes of a packet that Wireshark reads
+_INFO = 200  # characters
+
+
+def once_each(entries: Iterable[Entry]) -> Iterator[Entry]:
+    """What all the nodes logged, less what one of them only heard from another."""
+    for entry in entries:
+        message = entry.message
+        heard = entry.to is None and message.sender != COORDINATOR
+        if not heard and not (message.kind == CAPTURE and message.delivered):
+            yield entry
+
+
+def pcapng(entries: Iterable[Entry], labels: Mapping[int, str], seconds: float) -> Iterator[bytes]:
+    """Times are those of the slots, from 0, so that the file is the same on a busy machine."""
+    program = _options({_APPLICATION: f"antbp {VERSION}".encode()})
+    yield _block(_SECTION, pack("<IHHq", 0x1A2B3C4D, 1, 0, -1) + program)
+    for name, link_type in _LINK_TYPES.items():
+        options = _options({_NAME: name.encode(), _RESOLUTION: bytes([9])})  # nanoseconds
+        yield _block(_INTERFACE, pack("<HHI", link_type, 0, 0) + options)
+    for entry in entries:
+        time = min(round(slot_of(entry.tick) * seconds * 1e9), 2**63 - 1)
+        if entry.message.kind != CAPTURE:
+            yield _packet(_MESSAGES, time, _exported(entry, labels))
+            continue
+        done = "delivered to" if entry.message.delivered else "sent by"
+        for flow, seq, packet in render.captured(entry.message):
+            yield _packet(_IP, time, packet, f"packet {flow}:{seq}, {done} node {entry.node}")
+
+
+def _exported(entry: Entry, labels: Mapping[int, str]) -> bytes:
+    item = render.as_object(entry, {})
+    peer = "all" if item["peer"] is None and item["direction"] == "out" else item["peer"]
+    ends = [entry.node, *[peer] * (peer is not None)][:: -1 if entry.to is None else 1]
+    gist = f"{' > '.join(map(str, ends))} {item['type']} {render.summarise(item)}"[:_INFO]
+    content = render.as_json(entry, labels).encode()
+    if len(content) > _LONGEST - 8 * _INFO:  # cut off, it would not be JSON
+        short = {k: v for k, v in item.items() if isinstance(v, int | None) or k in render.ENVELOPE}
+        content = json.dumps({**short, "cut": len(content)}).encode()
+    tags = {_DISSECTOR: "json", _PROTOCOL_COLUMN: "antbp", _INFO_COLUMN: gist.rstrip(), 0: ""}
+    values = {tag: _padded(text.encode(errors="replace")) for tag, text in tags.items()}
+    return b"".join(pack(">HH", tag, len(v)) + v for tag, v in values.items()) + content
+
+
+def _packet(interface: int, time: int, content: bytes, comment: str = "") -> bytes:
+    head = pack("<5I", interface, time >> 32, time & 0xFFFFFFFF, len(content), len(content))
+    options = _options({_COMMENT: comment.encode()}) if comment else b""
+    return _block(_PACKET, head + _padded(content) + options)
+
+
+def _options(values: Mapping[int, bytes]) -> bytes:
+    ended = {**values, 0: b""}
+    return b"".join(pack("<HH", code, len(value)) + _padded(value) for code, value in ended.items())
+
+
+def _block(kind: int, body: bytes) -> bytes:
+    length = pack("<I", len(body) + 12)
+    return pack("<I", kind) + length + body + length
+
+
+def _padded(content: bytes) -> bytes:
+    return content + bytes(-len(content) % 4)

@@ -1,0 +1,1 @@
+"""A live node: its namespace, its device, and the real packets that pass through that."""
