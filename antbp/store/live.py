@@ -42,7 +42,7 @@ class LiveRecord:
         self._append(sorted(rows, key=lambda row: row[:2]))
         for _, flow, packets, _ in rows:
             self._injected[flow] += packets
-        late, delay = lateness(live)
+        late, delay, _ = lateness(live)
         self.late_slots, self._delay = self.late_slots + late, self._delay + delay
         delivered = Counter(row[0] for report in live.values() for row in report.deliveries)
         self._delivered.update(delivered)

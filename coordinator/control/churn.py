@@ -22,6 +22,10 @@ class Churn:
         self._vacant: dict[int, Position | None] = {}  # nodes whose hosts died, and where they were
         self._joining: dict[int, Position | None] = {}
 
+    @property
+    def has_joiners(self) -> bool:
+        return bool(self._joining)
+
     def remove(self, members: Collection[Member]) -> tuple[list[Event], list[Event]]:
         """The leave events, and the later events that they make impossible."""
         clock, state = self._clock, self._clock.state

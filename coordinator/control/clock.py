@@ -1,6 +1,7 @@
 """Virtual time: it hands out windows, takes in reports, and can go back to the start of a slot."""
 
 from collections.abc import Collection, Mapping, Set
+from copy import copy
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -63,7 +64,7 @@ class Clock:
     def tick(self) -> int:
         return tick_at(max(self.slot, 0), self.phase, self.step)
 
-    def windows(self, most: int) -> dict[int, Window]:
+    def windows(self, most: int, follows: bool = False) -> dict[int, Window]:
         """The next window of each node. One that has just left gets an empty one."""
         state, slices = self.state, self._slices
         paused = self.phase == DATA and self.slot < self._pause_end()
@@ -90,14 +91,32 @@ class Clock:
                 failures=tuple(failures.get(node, ())),
                 deposits=tuple(self._deposits.get(node, ())),
                 census=last,
+                follows=follows,
             )
             for row, node in enumerate(state.nodes.tolist())
         }
         if self.phase == DATA:
-            self._add_traced(windows)
+            self._add_traced(windows, follows)
         for node in state.left - state.present if just_changed else ():
             windows[node] = _EMPTY._replace(number=self.number, checkpoint=self.number)
         return windows
+
+    def ahead(self) -> "Clock | None":
+        """A clock for the next window, if that depends on nothing that this one's reports hold."""
+        if self.phase != DATA or self._traits.relay:
+            return None
+        ahead = copy(self)
+        ahead.number, ahead._seqs = self.number + 1, {DATA: self._seqs_after()}
+        ahead._open_slot(self.slot + self.rounds)
+        churn = ahead.state.slot == ahead.slot and (ahead.state.joined or ahead.state.left)
+        if ahead.finished or ahead.phase != DATA or churn:
+            return None
+        ahead._checkpoint = self._checkpoint
+        return ahead
+
+    def take_over(self, ahead: "Clock") -> None:
+        """After the commit that brings this clock to the window that `ahead` has dealt."""
+        self.rounds, self._counts = ahead.rounds, ahead._counts
 
     def inventory(self, ended: Set[int]) -> Inventory:
         """Whom the next window should ask for its packets. `ended` nodes have lost their process."""
@@ -128,14 +147,14 @@ class Clock:
             self.measurements.add_pheromones(max(self.slot, 0), reports)
             self._enter(DATA)
         elif self.phase == VIRTUAL:
-            self._seqs[VIRTUAL] = self._next_seqs() + self._counts.sum(axis=0)
+            self._seqs[VIRTUAL] = self._seqs_after()
             self.step += self.rounds
         else:
             for report in reports.values() if self.world.traced.serves_programs else ():
                 for offset, flow, packets, _ in report.arrivals:
                     self._counts[offset, flow] += packets
             self.measurements.add_reports(self.state, self._counts, reports, self._departed)
-            self._seqs[DATA] = self._next_seqs() + self._counts.sum(axis=0)
+            self._seqs[DATA] = self._seqs_after()
             self._open_slot(self.slot + self.rounds)
 
     def amend(self, events: Collection[Event], barred: Collection[int] = ()) -> list[Event]:
@@ -204,17 +223,22 @@ class Clock:
         arrivals = slices.arrivals(self._counts, self._next_seqs())
         return slices.rates(rates), arrivals, slices.failures(failed)
 
-    def _add_traced(self, windows: dict[int, Window]) -> None:
+    def _add_traced(self, windows: dict[int, Window], follows: bool) -> None:
         """The connections of a trace's arrivals, and the flows that programs may send on."""
         traced, slots = self.world.traced, range(self.slot, self.slot + self.rounds)
         if traced.trace and self.world.scenario.routing.split == "connection":
             rows = self._arrivals[DATA].connections(slots, self._next_seqs())
             for node, own in self._slices.connections(rows, self.slot).items():
                 windows[node] = windows[node]._replace(connections=tuple(own))
-        if traced.serves_programs:
+        if traced.serves_programs and not follows:  # else the node itself counts on
             for node, own in self._slices.live_flows(traced.live_flows, self._next_seqs()).items():
                 if node in windows:
                     windows[node] = windows[node]._replace(live_flows=tuple(own))
+
+    def _seqs_after(self) -> Ints:
+        """This window."""
+        seqs: Ints = self._next_seqs() + self._counts.sum(axis=0)
+        return seqs
 
     def _next_seqs(self) -> Ints:
         seqs = self._seqs[self.phase]

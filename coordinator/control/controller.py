@@ -4,7 +4,7 @@ There is one recovery. When a window stalls, the controller raises the epoch and
 and each node goes back to its snapshot. A host that stays silent leaves first.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass
 
 from coordinator.control.admission import Admission
@@ -21,7 +21,7 @@ from node_agent.runtime.run_config import RunConfig
 from node_agent.transport.endpoint import Endpoint
 from node_agent.wire import messages
 from node_agent.wire.codec import Topics, publication
-from node_agent.wire.messages import COORDINATOR, Message, Report, Status
+from node_agent.wire.messages import COORDINATOR, Message, Report, Status, Window
 from node_agent.wire.ticks import DATA, describe
 
 BEAT = 1.0  # seconds between beacons
@@ -82,6 +82,8 @@ class Controller(Endpoint):
         self._config: RunConfig
         self._awaited: frozenset[int] | None = None  # None: no window is out
         self._reports: dict[int, Report] = {}
+        self._ahead: tuple[Clock, dict[int, Report]] | None = None  # the next, if it is out too
+        self._looked_ahead = -1, -1  # from this epoch and window
         self._inventory = Inventory()  # that the window takes
         self._ended: set[int] = set()  # nodes whose hosts have gone since the last slot
         self._most = policy.window
@@ -196,11 +198,16 @@ class Controller(Endpoint):
 
     def _hear_report(self, message: Message, size: int) -> None:
         report, clock = Report(*message.body), self.clock
-        current = clock and (message.epoch, report.number) == (self.epoch, clock.number)
-        if clock and current and message.sender in (self._awaited or ()):
+        if not clock or message.epoch != self.epoch or message.sender not in (self._awaited or ()):
+            return
+        if report.number == clock.number:
             self._reports[message.sender] = report
-            self._quiet = 0
-            clock.measurements.count(clock.phase, messages.REPORT, 1, size)
+        elif report.number == clock.number + 1 and self._ahead:
+            self._ahead[1][message.sender] = report
+        else:
+            return
+        self._quiet = 0
+        clock.measurements.count(clock.phase, messages.REPORT, 1, size)
 
     def _hear_status(self, status: Status) -> None:
         known = self.membership.members.get(status.token)
@@ -235,27 +242,31 @@ class Controller(Endpoint):
                 self._repeated = clock.number
                 self._abandon_window()
             else:
-                self._commit(clock)
+                self._commit(clock, now)
             if clock.finished:
                 self.end()
                 return now
         if self._membership_changed:
             self._membership_changed = False
             self._follow_membership(clock, [member for member in departed if member.incarnations])
-        return self._send_windows(clock, now) if self._awaited is None else float("inf")
+        return (self._send_windows if self._awaited is None else self._deal_ahead)(clock, now)
 
-    def _commit(self, clock: Clock) -> None:
+    def _commit(self, clock: Clock, now: float) -> None:
         if self._inventory.leaving:
             clock.take_inventory(self._inventory, self._reports)
             self._reports = {n: it for n, it in self._reports.items() if n in clock.state.present}
         self._observer.committing(clock, self.epoch, self._reports)
         if clock.phase == DATA:
             self._ended.clear()
-            self.pace.passed(self._reports)
+            self.pace.passed(clock.slot + clock.rounds, self._reports, now)
         else:
             self.pace.restart()
         clock.commit(self._reports)
         self._awaited, self._attempts = None, 0
+        if self._ahead:
+            (ahead, self._reports), self._ahead = self._ahead, None
+            clock.take_over(ahead)
+            self._awaited, self._inventory = clock.state.present, Inventory()
         self._most = min(self._most + 1, self._policy.window)
         self._observer.advanced(clock)
 
@@ -312,7 +323,7 @@ class Controller(Endpoint):
 
     def _abandon_window(self) -> None:
         self.epoch += 1
-        self._awaited = None
+        self._awaited = self._ahead = None
 
     def _send_windows(self, clock: Clock, now: float) -> float:
         if clock.opening and clock.slot != START:
@@ -334,7 +345,28 @@ class Controller(Endpoint):
         own_code = not self.admission.other_code  # other code may know no census and no inventory
         self._inventory = clock.inventory(self._ended) if own_code else Inventory()
         asked = self._inventory.asked
-        windows = clock.windows(most)
+        self._deal(clock, clock.windows(most), asked, now)
+        self._awaited = clock.state.present | asked if asked else clock.state.present
+        self._reports, self._quiet = {}, 0
+        return self._deal_ahead(clock, now) if self._awaited else now
+
+    def _deal_ahead(self, clock: Clock, now: float) -> float:
+        """Live nodes cannot wait for a barrier, so they get the next window while this one runs."""
+        if (
+            isinstance(self.pace, WallClock)
+            and not (self.pending_actions or self.pace.paused or self.churn.has_joiners)
+            and self._looked_ahead != (self.epoch, clock.number)
+            and not clock.state.present.isdisjoint(clock.world.traced.live_nodes)
+        ):
+            self._looked_ahead = self.epoch, clock.number
+            if ahead := clock.ahead():
+                self._deal(ahead, ahead.windows(self.pace.most(self._most), True), (), now)
+                self._ahead = ahead, {}
+        return now if len(self._reports) == len(self._awaited or ()) else float("inf")
+
+    def _deal(
+        self, clock: Clock, windows: dict[int, Window], asked: Container[int], now: float
+    ) -> None:
         if isinstance(self.pace, WallClock) and clock.phase == DATA:
             timing = self.pace.timing(clock.slot, now)
             for node in clock.state.present.intersection(clock.world.traced.live_nodes):
@@ -342,15 +374,12 @@ class Controller(Endpoint):
         for node, window in windows.items():
             window = window._replace(
                 incarnation=self.membership.incarnations[node],
-                census=window.census and own_code,
+                census=window.census and not self.admission.other_code,
                 inventory=node in asked,
             )
             fields = messages.on_wire(messages.WINDOW, window)
             size = self._publish(self._topics.inbox(node), messages.WINDOW, clock.tick, fields)
             clock.measurements.count(clock.phase, messages.WINDOW, 1, size)
-        self._awaited = clock.state.present | asked if asked else clock.state.present
-        self._reports, self._quiet = {}, 0
-        return float("inf") if self._awaited else now
 
     def _warn_of_lag(self) -> None:
         if self.pace.lag > max(1.0, 2 * self.pace.seconds) and not self._warned_of_lag:

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Mapping
 
-from node_agent.wire.messages import Report
+from node_agent.wire.messages import Lateness, Report
 
 _LONGEST_WINDOW = 0.5  # seconds of a live run, which is how long steering may have to wait
 
@@ -41,8 +41,8 @@ class Pace:
     def most(self, window: int) -> int:
         return 1 if self.paused or self.seconds else window
 
-    def passed(self, reports: Mapping[int, Report]) -> None:
-        """A window of data slots counts."""
+    def passed(self, slot: int, reports: Mapping[int, Report], now: float) -> None:
+        """A window of data slots counts, up to `slot`."""
         self.steps = max(self.steps - 1, 0)
 
 
@@ -54,7 +54,8 @@ class WallClock(Pace):
 
     def __init__(self, seconds: float, real_time: float) -> None:
         super().__init__(seconds or real_time)
-        self._real_time, self._delay = real_time, 0
+        self._real_time = real_time
+        self._offset = 0.0  # from `now` to Unix time
 
     def set(self, seconds: float) -> None:
         self.seconds, self._origin = seconds or self._real_time, None
@@ -63,7 +64,8 @@ class WallClock(Pace):
         pass
 
     def due(self, slot: int, now: float) -> float:
-        """When the slot's window may be dealt, which is a little before its time."""
+        """When a window may be dealt that follows no other, which is a little before its time."""
+        self._offset = time.time() - now
         if self.paused:
             self._origin = None
             return now if self.steps else float("inf")
@@ -71,29 +73,27 @@ class WallClock(Pace):
 
     def timing(self, slot: int, now: float) -> tuple[float, float]:
         """A window's field of that name."""
-        return time.time() + self._start(slot, now) - now, float(self.seconds)
+        return self._start(slot, now) + self._offset, float(self.seconds)
 
     def most(self, window: int) -> int:
         return 1 if self.paused else min(max(int(_LONGEST_WINDOW / self.seconds), 1), window)
 
-    def passed(self, reports: Mapping[int, Report]) -> None:
-        super().passed(reports)
-        _, self._delay = lateness(reports)
+    def passed(self, slot: int, reports: Mapping[int, Report], now: float) -> None:
+        super().passed(slot, reports, now)
+        if (late := lateness(reports)).slots:  # a node whose own clock is wrong holds nobody up
+            delayed = min(late.next_start - self._offset, now + self.seconds)
+            self._origin = slot, max(self._start(slot, now), delayed)
 
     @property
     def _lead(self) -> float:
         return min(self.seconds, _LONGEST_WINDOW)
 
     def _start(self, slot: int, now: float) -> float:
-        first, origin = self._origin or (slot, now + self._lead)
-        start = origin + (slot - first) * self.seconds
-        if self._origin and self._delay:  # a node whose own clock is wrong holds nobody up
-            start = max(min(start + self._delay * self.seconds, now + self.seconds), start)
-        self._origin, self._delay = (slot, start), 0
-        return start
+        first, start = self._origin = self._origin or (slot, now + self._lead)
+        return start + (slot - first) * self.seconds
 
 
-def lateness(reports: Mapping[int, Report]) -> tuple[int, int]:
-    """A window's late slots, and the slots' time that they cost, by the node that had the most."""
-    rows = [(0, 0), *(report.late for report in reports.values() if report.late)]
-    return max(row[0] for row in rows), max(row[1] for row in rows)
+def lateness(reports: Mapping[int, Report]) -> Lateness:
+    """A window's. One hold-up shows at every live node, so each figure is the greatest of theirs."""
+    rows = [(0, 0, 0.0), *(report.late for report in reports.values() if report.late)]
+    return Lateness(*map(max, zip(*rows, strict=True)))

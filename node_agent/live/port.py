@@ -31,6 +31,7 @@ from node_agent.wire.ticks import slot_of
 # Packets beyond a full buffer that still arrive in a slot, and so are listed as its drops. The rest
 # of a flood is only counted, or the run's record would grow as fast as a program can send.
 _BEYOND_BUFFER = 64
+_UNDONE = float("inf")  # as the slot of a delivery whose window did not count
 
 
 class Intake(NamedTuple):
@@ -46,25 +47,29 @@ class LivePort:
         self.timer = SlotTimer()
         self._owners = {NETWORK[k].packed: n for k, n in enumerate(live.nodes, 1) if n != node}
         self._intakes: dict[int, Intake] = {}  # by slot
-        self._slots = range(0)  # of the window
-        self._delivered: set[Payload] = set()  # in this window
-        self._written_early: set[Payload] = set()  # in windows that did not count
+        self._first = 0  # the window's first slot
+        self._written: dict[Payload, float] = {}  # with the slot of each one's delivery
         self._flows: dict[int, int] = {}  # by destination
         self._seqs: dict[int, int] = {}  # the next, by flow
         self._arrivals: list[tuple[int, int, int, int]] = []
         self._drops: Counter[int] = Counter()
 
     def open(self, slot: int, window: Window) -> None:
-        """A window of data slots. One that follows on the last shows that the last counts."""
-        if slot == self._slots.stop and not window.fresh:
-            self._written_early -= self._delivered
-        else:
-            self._written_early |= self._delivered
-        self._intakes = {at: kept for at, kept in self._intakes.items() if at >= slot}
-        self._slots, self.timer = range(slot, slot + window.rounds), SlotTimer(*window.timing)
-        self._delivered, self._arrivals, self._drops = set(), [], Counter()
-        self._flows = {destination: flow for flow, destination, _ in window.live_flows}
-        self._seqs = {flow: seq for flow, _, seq in window.live_flows}
+        """A window of data slots. All before it count, but for the last if it `follows` that."""
+        counted = self._first if window.follows else slot
+        abandoned = -1 if window.fresh else slot
+        self._intakes = {at: kept for at, kept in self._intakes.items() if at >= counted}
+        self._written = {
+            payload: _UNDONE if at >= abandoned else at
+            for payload, at in self._written.items()
+            if at >= min(counted, abandoned)
+        }
+        self._first, self._arrivals, self._drops = slot, [], Counter()
+        start, seconds = window.timing
+        self.timer.open(start, seconds, window.follows)
+        if not window.follows:
+            self._flows = {destination: flow for flow, destination, _ in window.live_flows}
+            self._seqs = {flow: seq for flow, _, seq in window.live_flows}
         if window.fresh and slot not in self._intakes:  # it was away, and starts empty
             packets, overflows = self.namespace.read()
             self._intakes[slot] = Intake([], +Counter({ABSENT: len(packets) + overflows}))
@@ -93,7 +98,7 @@ class LivePort:
                 contents[flow, seq] = connection, packet
                 taken.append((flow, seq, packet))
             arrivals.append((flow, destination, self._seqs[flow], len(batch)))
-            self._arrivals.append((slot - self._slots.start, flow, len(batch), connection))
+            self._arrivals.append((slot - self._first, flow, len(batch), connection))
             self._seqs[flow] += len(batch)
         if taken and self._live.capture:
             post(NOTE, CAPTURE, tick, (False, taken))
@@ -101,9 +106,9 @@ class LivePort:
 
     def deliver(self, payloads: list[Payload], tick: int, post: Post) -> None:
         for payload in payloads:
-            if payload not in self._written_early and not self.namespace.write(payload[2]):
+            if payload not in self._written and not self.namespace.write(payload[2]):
                 self._drops[DEVICE_DOWN] += 1
-        self._delivered.update(payloads)
+            self._written[payload] = slot_of(tick)
         if self._live.capture:
             post(NOTE, CAPTURE, tick, (True, payloads))
 
@@ -112,7 +117,7 @@ class LivePort:
         self.timer.finish_slot()
         return report._replace(
             arrivals=tuple(self._arrivals),
-            late=(self.timer.late, self.timer.delay) if self.timer.late else (),
+            late=self.timer.lateness or (),
             device_drops=tuple(self._drops.items()),
         )
 

@@ -62,10 +62,12 @@ class Agent:
         self._ready, self._posted = ready, posted
         self._snapshots: dict[int, Router | None] = {}  # by the window that they precede
         self._epoch = self._number = self._first = self._last = -1
+        self._reported = -1, -1  # the epoch and the number of the last window that it finished
         self._logging = False
         self._mailbox = Mailbox(0, 0)
         self._states: dict[int, BySender] = {}  # the mailbox's
         self._early: deque[tuple[Message, bytes]] = deque(maxlen=EARLY_MESSAGES)
+        self.dealt_ahead: dict[tuple[int, int], tuple[Message, bytes]] = {}  # by epoch and number
         self._addresses: dict[int, tuple[str, int, bytes]] = {}
         self._sent: defaultdict[int, list[int]] = defaultdict(list)  # sizes in bytes, by kind
         self._delivered = 0
@@ -123,12 +125,22 @@ class Agent:
             f"{self._delivered} packets received and {held} still queued"
         )
 
+    def open_next(self) -> None:
+        """Go on to the window that was dealt ahead, if it has come. The last must be finished."""
+        if following := self.dealt_ahead.get((self._epoch, self._number + 1)):
+            self._open(*following)
+
     def _open(self, message: Message, payload: bytes) -> None:
         window = Window(*message.body)
         stale = (message.epoch, window.number) <= (self._epoch, self._number)
         if stale or window.incarnation != self.incarnation:
             return
-        self._epoch, self._number = message.epoch, window.number
+        key = message.epoch, window.number
+        if window.follows and (self._reported != (message.epoch, window.number - 1)):
+            self.dealt_ahead[key] = message, payload
+            return
+        self._epoch, self._number = key
+        self.dealt_ahead = {at: it for at, it in self.dealt_ahead.items() if at > key}
         self._first = first = message.tick
         self._last = last_tick(first, window.rounds)
         self.peers = {
@@ -163,6 +175,7 @@ class Agent:
         report = report._replace(sent=sent, received=received, inventory=inventory)
         self._post(COORDINATOR, REPORT, self._first, on_wire(REPORT, report))
         self.log.flush()  # a window that the coordinator counts is on disk
+        self._reported = self._epoch, self._number
 
     def _restore(self, window: Window) -> None:
         """Go back if this window was begun before, and otherwise remember how it begins."""
@@ -170,7 +183,8 @@ class Agent:
             self.router = deepcopy(self._snapshots[window.number])
         else:
             self._snapshots[window.number] = deepcopy(self.router)
-        for number in self._snapshots.keys() - {window.checkpoint, window.number}:
+        needed = {window.checkpoint, window.number - window.follows, window.number}
+        for number in self._snapshots.keys() - needed:
             del self._snapshots[number]
 
     def _post(self, to: int, kind: int, tick: int, fields: tuple[object, ...]) -> None:

@@ -111,6 +111,9 @@ class Host(Endpoint):
         for agent in ready:
             try:
                 agent.awaited = next(agent.work, NOBODY)
+                if agent.dealt_ahead and agent.awaited == NOBODY:
+                    agent.open_next()
+                    self._follow(agent)
             except (Exception, SystemExit) as error:
                 agent.work = iter(())
                 posted.clear()  # it may hold the report of a window whose log is not on disk

@@ -65,6 +65,7 @@ class Window(NamedTuple):
     census: bool = False  # the run ends with it, so say whose packets are left
     inventory: bool = False  # nodes have left, so say which packets were held before it
     connections: tuple[tuple[int, ...], ...] = ()  # round, flow, first seq, packets, connection
+    follows: bool = False  # it is dealt ahead, and begins when the node has finished the one before
     # For a live node alone: the Unix time of the first slot, and the seconds of each.
     timing: tuple[float, ...] = ()
     live_flows: tuple[tuple[int, int, int], ...] = ()  # that are open: flow, destination, next seq
@@ -90,8 +91,14 @@ class Report(NamedTuple):
     inventory: tuple[tuple[int, int, int], ...] = ()  # flow, first seq, packets
     # From a live node alone.
     arrivals: tuple[tuple[int, int, int, int], ...] = ()  # round, flow, packets, connection
-    late: tuple[int, ...] = ()  # slots that were late, and the slots' time that they cost
+    late: tuple[Any, ...] = ()  # if any slot was: a `Lateness`
     device_drops: tuple[tuple[int, int], ...] = ()  # cause, packets
+
+
+class Lateness(NamedTuple):
+    slots: int
+    delay: int  # the slots' time that they cost
+    next_start: float  # when the slot after the window is now due, by the coordinator's clock
 
 
 class Status(NamedTuple):
@@ -110,7 +117,7 @@ class Status(NamedTuple):
 
 
 # How many of its last fields a message may leave out. Each is then its type's empty value.
-OPTIONAL = {WINDOW: 5, REPORT: 7, STATUS: 2, DATA: 3, BACKLOGS: 3}
+OPTIONAL = {WINDOW: 6, REPORT: 7, STATUS: 2, DATA: 3, BACKLOGS: 3}
 
 
 def on_wire(kind: int, fields: tuple[Any, ...]) -> tuple[Any, ...]:
