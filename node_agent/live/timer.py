@@ -1,6 +1,5 @@
 """Keeps a live node's slots to the wall clock."""
 
-import math
 import time
 
 from node_agent.wire.messages import Lateness
@@ -9,7 +8,9 @@ _EARLY = 0.0005  # seconds. An event loop's timers are no finer, and waiting for
 
 
 class SlotTimer:
-    """A slot that is not over in its time is late, and moves the rest back by whole slots."""
+    """A slot is late if its time is over before it can begin. It then takes the present slot's time,
+    and the rest move back with it. A smaller delay is made up for.
+    """
 
     def __init__(self) -> None:
         self._late = self._delay = 0  # slots, in this window
@@ -36,7 +37,6 @@ class SlotTimer:
 
     def finish_slot(self) -> None:
         self._due += self._seconds
-        if (over := time.monotonic() - self._due) > 0:
-            slots = math.ceil(over / self._seconds)
+        if (slots := int((time.monotonic() - self._due) / self._seconds)) > 0:
             self._late, self._delay = self._late + 1, self._delay + slots
             self._due += slots * self._seconds
