@@ -13,7 +13,8 @@ def main() -> int:
 
         return agent(sys.argv[2:])
     # Nothing here multiplies matrices, and idle BLAS threads would take cores from the agents.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if sys.argv[1:2] != ["exec"]:  # whose program is to have the user's environment
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from antbp.cli.app import main as commands
 
     return commands()

@@ -4,7 +4,7 @@ ARG BASE_IMAGE=debian:bookworm-slim
 FROM ${BASE_IMAGE} AS system
 RUN apt-get update \
  && DEBIAN_FRONTEND=noninteractive apt-get install --yes --no-install-recommends \
-      ca-certificates mosquitto python3 \
+      ca-certificates iperf3 iputils-ping mosquitto python3 \
  && apt-get clean && rm -rf /var/lib/apt/lists/* \
  && groupadd --gid 10001 antbp \
  && useradd --uid 10001 --gid antbp --no-create-home --no-log-init antbp \

@@ -41,7 +41,8 @@ class Watcher:
         slots = summary.get("slots_done", 0)
         self._follow_world(run, max(state.get("slot", 0), slots))
         if self._frames is None:
-            self._frames = Frames(self._folder, len(self._world.names.ids), summary["slots"])
+            planned = self._world.scenario.foreseen_slots
+            self._frames = Frames(self._folder, len(self._world.names.ids), planned)
             self._messages = open_messages(run)
         idle = state.get("paused", False) or summary["status"] != "running"
         flows, learnt = self._world.flows, self._folder / PHEROMONES

@@ -1,27 +1,20 @@
-"""Runs a program on a live node, as a child that has this process's terminal and signals."""
+"""Runs a program on a live node: within its namespaces, or in its container."""
 
 import os
 import re
 import secrets
 import shutil
-import signal
 import socket
 import subprocess
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack, suppress
+from collections.abc import Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
-from antbp.system.progress import say
+from antbp.live.child import in_foreground, supervise
 from coordinator.errors import InputError, quoted
 from node_agent.live.config import Location
 from node_agent.live.linux import KINDS, call
 
-_PASSED_ON = {
-    *(signal.SIGHUP, signal.SIGINT, signal.SIGQUIT, signal.SIGTERM),
-    *(signal.SIGUSR1, signal.SIGUSR2, signal.SIGALRM, signal.SIGWINCH),
-}
-_FROM_TERMINAL = 0x80  # SI_KERNEL: the whole job gets such a signal, the program included
-_SET_DEATH_SIGNAL = 1
 _CONTAINER = re.compile(r"\w[\w.-]*", re.ASCII)
 
 
@@ -36,7 +29,7 @@ def run_program(folder: Path, where: Location, command: Sequence[str]) -> int:
     if not where.process:
         return _in_container(where, command or ["bash"])
     _enter(where)
-    return _supervise(command or [os.environ.get("SHELL") or "sh"], os.kill)
+    return supervise(command or [os.environ.get("SHELL") or "sh"])
 
 
 def _enter(where: Location) -> None:
@@ -79,36 +72,9 @@ def _in_container(where: Location, command: Sequence[str]) -> int:
         words = ["docker", "exec", where.machine, "sh", "-c", script, mark, str(int(number))]
         subprocess.run(words, stdin=subprocess.DEVNULL, capture_output=True, check=False)
 
-    reads = not os.isatty(0) or _in_foreground()  # or the client would be stopped for reading
+    reads = not os.isatty(0) or in_foreground()  # or it would take what is typed for another
     terminal = os.isatty(0) and os.isatty(1) and reads
     flags = [*["--interactive"] * reads, *["--tty"] * terminal]
     script = ["sh", "-c", 'echo $$ >"$0" && exec "$@"', mark]
     words = ["docker", "exec", *flags, where.machine, *script, *command]
-    return _supervise(words, None if terminal else send)
-
-
-def _in_foreground() -> bool:
-    with suppress(OSError):
-        return os.tcgetpgrp(0) == os.getpgrp()
-    return False
-
-
-def _supervise(command: Sequence[str], send: Callable[[int, int], None] | None) -> int:
-    awaited = {signal.SIGCHLD, *_PASSED_ON}
-    signal.signal(signal.SIGCHLD, signal.SIG_DFL)
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, awaited)
-
-    def prepare() -> None:
-        call("prctl", _SET_DEATH_SIGNAL, signal.SIGKILL)
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
-
-    try:
-        child = subprocess.Popen(command, close_fds=False, preexec_fn=prepare)
-    except OSError as error:
-        say(f"error: {quoted(command[0])}: {error.strerror}. Name a program of this machine.")
-        return 127 if isinstance(error, FileNotFoundError) else 126
-    while (status := child.poll()) is None:
-        heard = signal.sigwaitinfo(awaited)
-        if heard.si_signo != signal.SIGCHLD and heard.si_code != _FROM_TERMINAL:
-            (send or os.kill)(child.pid, heard.si_signo)
-    return status if status >= 0 else 128 - status
+    return supervise(words, send, own_session=not terminal)

@@ -9,6 +9,7 @@ from scipy.sparse import csr_array, eye_array
 
 from antbp.network.drawing import Drawing
 from antbp.network.radio_links import link_table, radio_facts, radio_in_words
+from antbp.store.live import live_nodes
 from coordinator.errors import InputError
 from coordinator.scenario.measures import rate_text
 from coordinator.world.network_state import NetworkState
@@ -71,6 +72,7 @@ def describe(world: World, slot: int, draw: bool = True) -> dict[str, Any]:
             }
             for number, flow in enumerate(state.flows)
         ],
+        **({"live_nodes": live} if (live := live_nodes(world)) else {}),
         **radio_facts(world, state, slot),
         **({"units": units.model_dump()} if (units := world.scenario.units) else {}),
         "real_positions": state.positions is not None,
@@ -82,7 +84,8 @@ def describe_in_words(world: World, slot: int) -> Iterator[str]:
     facts, scenario = describe(world, slot, draw=False), world.scenario
     units = scenario.units
     nodes, links, flows, parts = (facts[key] for key in ("nodes", "links", "flows", "components"))
-    yield f"{scenario.origin.name}: {scenario.routing.scheme}, {scenario.slots} slots, seed {scenario.seed}"
+    length = "until stopped" if scenario.until_stopped else f"{scenario.slots} slots"
+    yield f"{scenario.origin.name}: {scenario.routing.scheme}, {length}, seed {scenario.seed}"
     yield from (f"  {note}" for note in world.notes)
     if world.medium and links:  # first, so that a long one does not scroll the totals away
         yield from link_table(world, facts)
@@ -98,12 +101,17 @@ def describe_in_words(world: World, slot: int) -> Iterator[str]:
     yield line
     yield f"  components  {len(parts)} ({', '.join(map(str, parts[:10]))}{', ...' if len(parts) > 10 else ''} nodes)"
     yield f"  conflicts   {facts['conflict_degree']:.1f} a link"
+    if live := [f"{world.names.describe(n['node'])} at {n['address']}" for n in live_nodes(world)]:
+        yield f"  live        {', '.join(live[:5])}{', ...' * (len(live) > 5)}"
     bursty = sum(flow["kind"] == "bursty" for flow in flows)
     yield f"  flows       {len(flows) - bursty} streaming, {bursty} bursty"
     for flow in flows[:_FLOWS_SHOWN]:
         ends = " -> ".join(world.names.describe(flow[end]) for end in ("source", "destination"))
         when = f" from slot {flow['start']}" if flow["start"] or flow["length"] else ""
         when += f" for {flow['length']} slots" if flow["length"] else ""
-        yield f"  {flow['flow']:>5}  {ends:<12} {rate_text(flow['rate'], units, '.2f')}{when}"
+        rate = rate_text(flow["rate"], units, ".2f")
+        if world.traced.serves_programs and flow["flow"] in world.traced.live_flows:
+            rate = "whatever programs send"
+        yield f"  {flow['flow']:>5}  {ends:<12} {rate}{when}"
     if len(flows) > _FLOWS_SHOWN:
         yield f"         and {len(flows) - _FLOWS_SHOWN} more, which --json lists"

@@ -22,7 +22,7 @@ class Network:
         self._room = max(
             _BUDGET // (len(world.fullest.nodes) + len(world.fullest.links) + 1) // 2, 2
         )
-        self._gap = -(-world.scenario.slots // min(self._room, 500))
+        self._gap = -(-world.scenario.foreseen_slots // min(self._room, 500))
         self._snapshots: list[dict[str, Any]] = []
         self._marks = [(event.slot, "event", self._in_words(event)) for event in world.events]
         self._thinned = False
@@ -41,6 +41,7 @@ class Network:
 
     def describe(self) -> dict[str, Any]:
         world, stride = self._world, len(self._marks) // _MARKS + 1
+        live = world.traced.live_flows
         return {
             "snapshots": self._snapshots,
             "thinned": self._gap if self._thinned else None,
@@ -51,7 +52,10 @@ class Network:
             "placed": world.layout.positions is not None,
             "metres": world.scenario.radio.on,
             "limit": world.scenario.queues.limit,
-            "flows": [{**flow._asdict(), "kind": flow.kind} for flow in world.flows],
+            "flows": [
+                {**flow._asdict(), "kind": "live" if number in live else flow.kind}
+                for number, flow in enumerate(world.flows)
+            ],
         }
 
     def _follow_trace(self, until: int) -> None:

@@ -21,6 +21,15 @@ _RECENT = 1.0  # seconds of slots, over which a flow's present rate is taken
 _FULL = 0.95  # of the limits on a trace, at which the run ends so that it can still be replayed
 
 
+def live_nodes(world: World) -> list[dict[str, Any]]:
+    letters = world.traced.letters
+    return [
+        {"node": node, "address": str(NETWORK[k]), "host": host_name(node)}
+        | ({"letter": letters[node]} if node in letters else {})
+        for k, node in enumerate(world.traced.live_nodes, 1)
+    ]
+
+
 class LiveRecord:
     def __init__(self, folder: Path, world: World) -> None:
         """The trace begins with all of the scenario's own, if it has one."""
@@ -57,15 +66,8 @@ class LiveRecord:
 
     def figures(self) -> dict[str, Any]:
         """For the summary."""
-        traced = self._world.traced
-        letters = traced.letters
-        nodes = [
-            {"node": node, "address": str(NETWORK[k]), "host": host_name(node)}
-            | ({"letter": letters[node]} if node in letters else {})
-            for k, node in enumerate(traced.live_nodes, 1)
-        ]
         return {
-            "live_nodes": nodes,
+            "live_nodes": live_nodes(self._world),
             "late_slots": self.late_slots,
             "delay_slots": self._delay,
             "device_drops": {DEVICE_DROPS[c]: n for c, n in sorted(self._device_drops.items())},

@@ -104,7 +104,7 @@ class Recorder(Observer):
         if world.traced.serves_programs:
             self._copy(TRACE, b"")
             self.live, self._copies["traffic.trace"] = LiveRecord(self.path, world), TRACE
-            self.summary["until_stopped"] = world.scenario.until_stopped
+            self.summary.update(self.live.figures(), until_stopped=world.scenario.until_stopped)
             names.pop("traffic.trace", None)
             taken.add(TRACE)
         for key, name in names.items():

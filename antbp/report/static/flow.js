@@ -5,7 +5,7 @@ import { clip, greatest, number } from "antbp/format.js";
 import { attachGestures, zoomButtons } from "antbp/gestures.js";
 import { placesInWords, ringPlaces } from "antbp/losses.js";
 import { NetworkMap, closeUp } from "antbp/map.js";
-import { current, label, pheromonesNow, triples } from "antbp/run.js";
+import { current, label, offered, pheromonesNow, triples } from "antbp/run.js";
 import { set, store, watch, watchInView } from "antbp/store.js";
 import { LATENCY, RATE, inUnits } from "antbp/units.js";
 
@@ -32,7 +32,7 @@ function outcome() {
   const latency = flows.latency[flow] == null ? "" : `, in ${inUnits(LATENCY, flows.latency[flow])} on average`;
   return [
     summary.units && network.flows[flow] &&
-      `It offered ${inUnits(RATE, network.flows[flow].rate)} and got ${inUnits(RATE, flows.goodput[flow] ?? 0)}${latency}. `,
+      `It offered ${inUnits(RATE, offered(flow))} and got ${inUnits(RATE, flows.goodput[flow] ?? 0)}${latency}. `,
     places && `Its lost packets, ringed in red: ${placesInWords(places, losses.ofFlow[flow])}.`];
 }
 

@@ -2,7 +2,7 @@
 
 import { button, fill, html, note, section } from "antbp/dom.js";
 import { number } from "antbp/format.js";
-import { label } from "antbp/run.js";
+import { label, offered } from "antbp/run.js";
 import { set, store, watchInView } from "antbp/store.js";
 import { LATENCY, RATE, inUnits } from "antbp/units.js";
 
@@ -22,15 +22,15 @@ function rows() {
   const figures = Object.entries(store.traffic.flows);
   return store.network.flows.map((flow, at) => ({
     ...flow, flow: at, source: label(flow.source), destination: label(flow.destination),
-    ...Object.fromEntries(figures.map(([name, values]) => [name, values[at]])),
+    rate: offered(at), ...Object.fromEntries(figures.map(([name, values]) => [name, values[at]])),
   }));
 }
 
-function choose(flow) {
+export const flowButton = (flow) => button(`flow ${flow}`, () => {
   set({ flow });
   document.getElementById("flow-choice").focus({ preventScroll: true });
   document.getElementById("flow").scrollIntoView();
-}
+});
 
 export function flowsView() {
   const body = html("tbody"), remark = note();
@@ -50,7 +50,7 @@ export function flowsView() {
     COLUMNS.forEach((column, at) => heads[at].hidden = !shown(column));
     fill(body, sorted.slice(0, ROWS).map((row) => html("tr", { class: row.flow === store.flow && "chosen" },
       COLUMNS.filter(shown).map(([name, , digits, measure]) => html("td", {},
-        name === "flow" ? button(`flow ${row.flow}`, () => choose(row.flow)) :
+        name === "flow" ? flowButton(row.flow) :
         measure && store.summary.units ? inUnits(measure, row[name]) :
         digits == null ? row[name] : number(row[name], digits))))));
     fill(remark, sorted.length > ROWS && `The first ${ROWS} of ${number(sorted.length)} flows, in this order.`);

@@ -33,10 +33,18 @@ function summedInterference({ transmissions, broken, share, suggested_interferen
     suggested != null && [" Try ", code(`--set radio.interference_dbm=${suggested}`), "."]];
 }
 
-function remarks({ units, drops = {}, summed_interference: summed, warnings = [] }) {
+function realTime({ late_slots: late, delay_slots: delay, slots_done: done, device_drops: drops }) {
+  const dropped = Object.entries(drops).map(([cause, count]) => `${number(count)} ${cause}`);
+  return [`Late slots: ${number(late)} of ${number(done)}${late ? `, which delayed the clock by ${inUnits(LATENCY, delay)}` : ""}.`,
+    dropped.length > 0 && ` Dropped at the devices: ${dropped.join(", ")}.`];
+}
+
+function remarks(summary) {
+  const { units, drops = {}, summed_interference: summed, warnings = [] } = summary;
   const losses = Object.entries(drops).map(([cause, count]) => lostTo(cause, count));
   return [
     units && `A slot is ${inUnits(LATENCY, 1)}, and a packet ${packetSize(units)}.`,
+    "late_slots" in summary && realTime(summary),
     losses.length > 0 && `Losses: ${losses.join(", ")}.`,
     summed?.transmissions && summedInterference(summed),
     ...warnings.slice(0, 5).map((warning) => `Warning: ${warning}`)].filter(Boolean);

@@ -42,7 +42,8 @@ export function playerView() {
     slider.max = lastSlot();
     slider.value = store.slot;
     follow.checked = store.following;
-    fill(readout, `slot ${number(store.slot)} of ${number(store.summary.slots)}${timeOf(store.slot)}`);
+    const { until_stopped: endless, status, slots } = store.summary;
+    fill(readout, `slot ${number(store.slot)}${endless && status === "running" ? "" : ` of ${number(slots)}`}${timeOf(store.slot)}`);
   });
   return [play, speed, slider, readout, store.live && html("label", {}, follow, " Follow")];
 }

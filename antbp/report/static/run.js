@@ -11,6 +11,10 @@ export const label = (node) => store.network.labels[node] ?? String(node);
 /** What to call a node in a command or a request, where its id may be another's label. */
 export const nameFor = (node) => store.network.names[node] ?? node;
 
+/** A flow's packets a slot. What programs offer is known only as they go. */
+export const offered = (flow) => store.network.flows[flow].kind === "live"
+  ? (store.traffic.flows.injected[flow] ?? 0) / ((store.traffic.slots.at(-1) ?? 0) + 1) : store.network.flows[flow].rate;
+
 export const snapshot = () => current(store.network.snapshots);
 
 /** What is known of a link of the snapshot, for a run with units: its mean rate, and under a radio its length. */

@@ -11,6 +11,7 @@ import { networkView } from "antbp/network.js";
 import { nodeView } from "antbp/node.js";
 import { omissionsView } from "antbp/omissions.js";
 import { playerView } from "antbp/player.js";
+import { programsView } from "antbp/programs.js";
 import { queuesView } from "antbp/queues.js";
 import { set, store, watch } from "antbp/store.js";
 import { timeView } from "antbp/time.js";
@@ -63,7 +64,7 @@ export function show(controls = null, panel = null) {
         html("span", { class: "note", style: "margin: 0" }, `${summary.scheme} · ${number(summary.nodes)} nodes · ${summary.engine}`),
         html("nav", {}, places.map((name) => html("a", { href: `#${name.toLowerCase()}` }, name))), themeButton()),
       html("div", { class: "row" }, controls, playerView())),
-    html("main", {}, banner, others.length > 0 && compareView(), headlineView(),
+    html("main", {}, banner, others.length > 0 && compareView(), headlineView(), store.live && summary.live_nodes && programsView(),
       html("div", { class: "aside" }, networkView(), panel ?? queuesView()),
       flowView(), timeView(), flowsView(), nodeView(), costsView(), omissionsView()));
 }
