@@ -15,7 +15,14 @@ from tests.support import (
 )
 
 PARTS = ["antbp", "coordinator", "node_agent", "docker"]
-FILES = [".dockerignore", "docker-compose.yml", "Makefile", "pyproject.toml", "requirements.lock"]
+FILES = [
+    ".dockerignore",
+    "docker-compose.yml",
+    "docker-compose.live.yml",
+    "Makefile",
+    "pyproject.toml",
+    "requirements.lock",
+]
 ENDLESS = "small --pace 0.2 --set slots=5000"
 
 

@@ -39,7 +39,7 @@ def _enter(where: Location) -> None:
             f"node {where.node} is on {quoted(where.machine)}. Do `antbp exec` there, with the "
             "run's folder on a disk that both share, and not from within a node."
         )
-    folder = os.getcwd()
+    folder, handle = os.readlink("/proc/self/cwd"), os.open(".", os.O_PATH)
     try:
         with ExitStack() as stack:
             theirs = {k: stack.enter_context(open(f"/proc/{where.process}/ns/{k}")) for k in KINDS}
@@ -55,7 +55,10 @@ def _enter(where: Location) -> None:
             f"cannot enter node {where.node}: {error.strerror}. "
             "Do `antbp exec` as the user who started its agent."
         ) from None
-    os.chdir(folder)
+    try:
+        os.chdir(folder)
+    except OSError:  # its user may be in a folder without the right to come there again
+        os.fchdir(handle)
 
 
 def _in_container(where: Location, command: Sequence[str]) -> int:

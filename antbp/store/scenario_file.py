@@ -6,6 +6,7 @@ import tomli_w
 
 from coordinator.scenario.radio import REPLACED
 from coordinator.scenario.rate_text import WrittenRate
+from coordinator.world.events import joiners_in
 from coordinator.world.topology import density_of
 from coordinator.world.traffic import burst_start, flow_count
 from coordinator.world.world import World
@@ -40,6 +41,8 @@ def filled_in(world: World) -> dict[str, Any]:
         del data["radio"]
     if scenario.mobility.every:
         del data["mobility"]["at"]
+    if not {*joiners_in(world.events)}.issuperset(world.joiners):  # flows may still name it
+        data["topology"]["joiners"] = [*dict.fromkeys(world.joiners)]
     if events := world.events:
         data["events"] = [event.model_dump(exclude_none=True) for event in events]
     return data

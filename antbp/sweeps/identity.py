@@ -5,6 +5,7 @@ from typing import Any
 from coordinator.scenario.radio import SCALED
 from coordinator.scenario.schema import Scenario
 
+_LATER_KEYS = (("traffic", "trace"), ("topology", "joiners"))
 _LATER_EVENT_KEYS = ("latitude", "longitude")
 
 
@@ -18,8 +19,9 @@ def world_keys(scenario: Scenario) -> dict[str, Any]:
     unused = {"routing", "queues", "failures", "seed"}
     later = {"units": scenario.units, "radio": scenario.radio.on, "live": scenario.live.nodes}
     keys = scenario.model_dump(exclude=unused | {name for name, on in later.items() if not on})
-    if scenario.traffic.trace is None:
-        del keys["traffic"]["trace"]
+    for table, key in _LATER_KEYS:
+        if keys[table][key] is None:
+            del keys[table][key]
     keys["events"] = [
         {key: it for key, it in event.items() if it is not None or key not in _LATER_EVENT_KEYS}
         for event in keys["events"]

@@ -56,6 +56,7 @@ class Topology(Table):
     rate_scale: Scale = 1.0
     coordinates: Literal["auto", "plane", "lon-lat", "lat-lon"] = "auto"
     sort_nodes: Annotated[bool, Strict()] = False
+    joiners: list[NodeName] | None = None  # in a stored run that has dropped a node's only join
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:

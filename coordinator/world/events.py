@@ -1,6 +1,6 @@
 """What each event does to the world, and when it is impossible."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -198,3 +198,8 @@ class PendingChanges:
 
     def _natural(self, pair: Pair) -> bool:
         return self._linked(self.nodes, self.positions, pair)
+
+
+def joiners_in(events: Iterable[Event]) -> list[int | str]:
+    """Each once, in order."""
+    return [*dict.fromkeys(e.node for e in events if e.action == "join" and e.node is not None)]

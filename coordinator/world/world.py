@@ -16,7 +16,7 @@ from coordinator.world.channel import Rates, noisy_rates
 from coordinator.world.checks import check_keys, check_layout, check_load
 from coordinator.world.connectivity import Connectivity, too_dense
 from coordinator.world.draws import Keys, Purpose, fold
-from coordinator.world.events import ImpossibleEvent, PendingChanges
+from coordinator.world.events import ImpossibleEvent, PendingChanges, joiners_in
 from coordinator.world.failures import FailureModel
 from coordinator.world.listed_flows import listed_flows
 from coordinator.world.names import Names
@@ -84,11 +84,11 @@ class World:
             medium.start = tuple(layout.positions[0].tolist())
         self.reach = medium.reach() if medium else scenario.topology.range
         check_layout(scenario, layout)
-        joiners = [e.node for e in scenario.events if e.action == "join" and e.node is not None]
+        self.joiners = [*(scenario.topology.joiners or ()), *joiners_in(scenario.events)]
         self.names = Names(
             layout.nodes.tolist(),
             layout.labels,
-            joiners,
+            self.joiners,
             layout.aliases,
             scenario.reads_as_first_release,
         )

@@ -1,11 +1,15 @@
-"""Makes the TUN device in this process's network namespace, by the ioctls of netdevice(7)."""
+"""Makes the TUN device in this process's network namespace.
+
+It takes four requests of rtnetlink(7). A library for them would take longer to import than all else
+that a live node does to start.
+"""
 
 import fcntl
 import os
 import socket
 from contextlib import suppress
 from pathlib import Path
-from struct import pack
+from struct import pack, unpack_from
 
 from node_agent.errors import DeviceError
 from node_agent.live.config import NETWORK
@@ -16,9 +20,10 @@ UNDER_COMPOSE = "Under Compose, add docker-compose.live.yml with -f"
 
 _TUN = "/dev/net/tun"
 _TUNSETIFF, _BARE_IP_PACKETS = 0x400454CA, 0x1001
-_ADD_ROUTE, _SET_FLAGS, _SET_ADDRESS, _SET_NETMASK = 0x890B, 0x8914, 0x8916, 0x891C
-_SET_MTU, _SET_QUEUE = 0x8922, 0x8943
-_UP = 1
+_SET_LINK, _NEW_ADDRESS, _NEW_ROUTE = 19, 20, 24  # requests
+_MTU, _QUEUE_LENGTH, _LOCAL, _DEVICE = 4, 13, 2, 4  # their attributes
+_CREATE_AND_ANSWER = 0x405
+_UP, _MAIN_TABLE, _STATIC, _ON_LINK, _UNICAST = 1, 254, 4, 253, 1
 
 
 def open_tun() -> int:
@@ -37,23 +42,23 @@ def open_tun() -> int:
 def make_device(address: str, mtu: int) -> int:
     """It lasts for as long as the returned handle is open, and every route leads into it."""
     device = open_tun()
-    fcntl.ioctl(device, _TUNSETIFF, _request(NAME, pack("H", _BARE_IP_PACKETS)))
+    fcntl.ioctl(device, _TUNSETIFF, pack("16sH22x", NAME.encode(), _BARE_IP_PACKETS))
     _tune(f"ipv6/conf/{NAME}/disable_ipv6", "1")  # or the kernel would look for routers
     _tune("ipv4/ping_group_range", "0 0")
-    with socket.socket(type=socket.SOCK_DGRAM) as control:
-        for name, code, value in (
-            ("lo", _SET_FLAGS, pack("H", _UP)),
-            (NAME, _SET_MTU, pack("i", mtu)),
-            (NAME, _SET_QUEUE, pack("i", QUEUE)),
-            (NAME, _SET_ADDRESS, _socket_address(address)),
-            (NAME, _SET_NETMASK, _socket_address(str(NETWORK.netmask))),
-            (NAME, _SET_FLAGS, pack("H", _UP)),
-        ):
-            fcntl.ioctl(control, code, _request(name, value))
-        anywhere, own = _socket_address("0.0.0.0"), _socket_address(address)
-        # A `struct rtentry`. With the device's own address as the gateway, it need not be named.
-        route = pack("L16s16s16sH", 0, anywhere, own, anywhere, _UP)
-        fcntl.ioctl(control, _ADD_ROUTE, route.ljust(128, b"\0"))
+    index, loopback, ip = socket.if_nametoindex(NAME), socket.if_nametoindex("lo"), socket.AF_INET
+    _request(_SET_LINK, pack("4xiII", loopback, _UP, _UP), {})
+    _request(
+        _SET_LINK,
+        pack("4xiII", index, _UP, _UP),
+        {_MTU: pack("I", mtu), _QUEUE_LENGTH: pack("I", QUEUE)},
+    )
+    _request(
+        _NEW_ADDRESS,
+        pack("BB2xi", ip, NETWORK.prefixlen, index),
+        {_LOCAL: socket.inet_aton(address)},
+    )
+    default_route = pack("B3x4B4x", ip, _MAIN_TABLE, _STATIC, _ON_LINK, _UNICAST)
+    _request(_NEW_ROUTE, default_route, {_DEVICE: pack("i", index)})
     return device
 
 
@@ -62,9 +67,9 @@ def _tune(key: str, value: str) -> None:
         Path("/proc/sys/net", key).write_text(value)
 
 
-def _request(device: str, value: bytes) -> bytes:
-    return pack("16s24s", device.encode(), value)
-
-
-def _socket_address(address: str) -> bytes:
-    return pack("HH4s8x", socket.AF_INET, 0, socket.inet_aton(address))
+def _request(kind: int, head: bytes, attributes: dict[int, bytes]) -> None:
+    body = head + b"".join(pack("HH4s", 8, name, value) for name, value in attributes.items())
+    with socket.socket(socket.AF_NETLINK, socket.SOCK_RAW, socket.NETLINK_ROUTE) as kernel:
+        kernel.send(pack("IHH8x", 16 + len(body), kind, _CREATE_AND_ANSWER) + body)
+        if error := -unpack_from("16xi", kernel.recv(4096))[0]:
+            raise OSError(error, os.strerror(error))

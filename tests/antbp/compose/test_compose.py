@@ -13,6 +13,7 @@ import pytest
 
 from tests.containers import ENDLESS, digest_in_memory, labelled, shell, users_in, works
 from tests.support import (
+    background,
     cases,
     cli,
     in_memory,
@@ -250,3 +251,31 @@ def test_many_containers_give_the_digest_of_memory(project, nodes):
     assert digest_in_memory(nodes, "default", **short) in done.stdout
     assert len(list(project.runs()[0].glob("logs/node-*.log"))) == nodes
     assert not labelled(project.label)
+
+
+def test_with_the_override_containers_are_live_nodes(project):
+    need(os.path.exists("/dev/net/tun"), "a TUN device")
+    arguments = "live --set live.nodes=all --set routing.virtual_steps=50 --out runs/live"
+    files, folder = "docker-compose.yml:docker-compose.live.yml", project.folder / "runs/live"
+    project.scale(3, ANTBP_ARGS=arguments, COMPOSE_FILE=files)
+    project.wait_for(lambda summary: summary["slots_done"])
+    said = cli(
+        "exec", folder, "--node=0", "--", "ping", "-c3", "-i0.1", "-w60", "node-2", timeout=90
+    )
+    assert "3 received" in said.stdout
+    script = 'trap "exit 9" TERM; echo ready; while :; do sleep 0.1; done'
+    with background("exec", folder, "--node=1", "--", "sh", "-c", script) as program:
+        assert program.stdout.readline() == "ready\n"
+        program.terminate()
+        assert program.wait(60) == 9
+    cli("ctl", folder, "stop")
+    summary = project.wait_for(lambda summary: summary["status"] == "complete")
+    assert summary["packets"]["delivered"] >= 6
+    assert in_memory(folder).digest == summary["digest"]
+    assert "audit passed:" in cli("audit", folder).stdout
+
+
+@pytest.mark.long
+def test_without_the_override_live_nodes_get_the_cure(project):
+    said = project.compose("up", "--scale=node=3", ANTBP_ARGS="live --set live.nodes=all")
+    assert "add docker-compose.live.yml" in said

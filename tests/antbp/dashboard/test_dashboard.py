@@ -1,4 +1,5 @@
 import json
+import re
 import signal
 import socket
 import tomllib
@@ -13,6 +14,7 @@ from playwright.sync_api import expect
 from antbp.steering import control
 from antbp.store.activity import ActivityReader
 from tests.browser import check_figures, chromium, visit
+from tests.live import live_line, live_run, on, stop
 from tests.support import alive, background, cli, in_memory, refusal, summary_of, wait_for
 
 LIVE = Path("live")
@@ -175,3 +177,20 @@ def test_a_busy_port_is_refused_before_the_run():
     assert not LIVE.exists()
     assert "65535" in refusal("run", "--dashboard", 70000)
     assert "cannot be watched" in refusal("run", "--engine", "compiled", "--dashboard")
+
+
+def test_live_flows_show_as_they_come(browser):
+    with live_run(live_line(live={"nodes": "all"}), "--engine=memory", "--dashboard") as process:
+        address = process.stderr.readline().removeprefix("dashboard: ").strip()
+        with visit(browser, address) as page:
+            view = page.locator("#live")
+            expect(view).to_contain_text("No program has sent a packet yet")
+            on(0, "ping", "-c3", "-i0.05", "-W60", "node-2")
+            expect(view.locator("tbody tr")).to_have_count(2)
+            row = view.locator("tbody tr").filter(has_text="flow 4").locator("td")
+            expect(row).to_have_text(["flow 4", "2", "0", re.compile("bit/s"), "3", "3"])
+            view.get_by_role("button", name="flow 4").click()
+            expect(page.locator("#flow-choice")).to_have_value("4")
+            expect(page.locator("#figures")).to_contain_text("Late slots: ")
+            stop(process)
+            expect(page.locator("#status")).to_have_text("complete")
