@@ -3,7 +3,7 @@ ARGS ?=
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: causes comparison learning plus plus-drops plus-scale plus-window run compose install test lint kernels test-long test-lowest test-expected test-faults bench lock clean
+.PHONY: causes comparison learning live plus plus-drops plus-scale plus-window run compose install test lint kernels test-long test-lowest test-expected test-faults bench lock clean
 
 run: $(INSTALLED)  ## emulate the paper's network; ARGS are those of `antbp run`
 	@$(BIN)/antbp run $(ARGS)
@@ -72,6 +72,9 @@ causes: $(INSTALLED)  ## the tables of docs/causes.md
 
 learning: $(INSTALLED)  ## the tables of docs/learning.md
 	@$(BIN)/python -m benchmarks.learning
+
+live: $(INSTALLED)  ## the tables of docs/live.md; ARGS chooses among timing, pings, hop and schemes
+	@$(BIN)/python -m benchmarks.live $(ARGS)
 
 bench: $(INSTALLED)  ## the table of docs/performance.md, or with AGAINST=COMMIT its ratios to a commit
 	@$(BIN)/python -m benchmarks $(if $(AGAINST),--against='$(AGAINST)') $(ARGS)

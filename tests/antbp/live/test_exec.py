@@ -128,7 +128,7 @@ def test_no_root_is_needed_and_only_the_owner_may_exec():
     Path().chmod(0o777)
     done = elsewhere(f"""
         {OPEN_TUN}
-        {owner} {ANTBP} run {live_line()} --out run & trap "kill $!; wait" EXIT
+        {owner} {ANTBP} run {live_line()} --out run >&2 & trap "kill $!; wait" EXIT
         {owner} {ANTBP} exec run --node A -- sh -c 'ping -c1 -w60 node-B && cat /proc/self/uid_map'
         {other} {ANTBP} exec run --node A -- true || echo "other $?"
     """)
