@@ -46,8 +46,8 @@ test-lowest:  ## the tests, on the oldest version of each dependency that pyproj
 		uv pip install --quiet --python .venv-lowest --requirements -
 	.venv-lowest/bin/pytest --numprocesses 4 --dist loadgroup $(ARGS)
 
-test-faults: $(INSTALLED)  ## 1,000 seeded fault schedules, or the one of SEED=N
-	$(BIN)/pytest -m '' -q tests/coordinator/control/test_fault_schedules.py $(if $(SEED),-s -k seed-$(SEED)-,--numprocesses 2)
+test-faults: $(INSTALLED)  ## 1,600 seeded fault schedules, or those of SEED=N
+	$(BIN)/pytest -m '' -q tests/coordinator/control/test_*fault*.py $(if $(SEED),-s -k seed-$(SEED)-,--numprocesses 2)
 
 test-expected: $(INSTALLED)  ## every mean of an independent model, on the compiled engine
 	$(BIN)/pytest -m long --timeout 3600 --capture no tests/antbp/engines/test_expected.py::test_every_expected_row

@@ -14,7 +14,7 @@ from antbp.execution.job import Job
 from antbp.execution.memory_needs import check_memory
 from antbp.execution.options import Options
 from antbp.execution.own_schemes import find_scheme, require_compilable_kind
-from antbp.live.setup import check_can_serve
+from antbp.live.setup import check_live_nodes
 from antbp.store import folder
 from antbp.store.recorder import Recorder
 from antbp.system.extras import require_extra
@@ -105,8 +105,7 @@ def execute(
     if options.launcher != "none" or not scenario.sized_by_agents:
         with still_busy(CHECKING, progress.note) as name_step:
             world = build(scenario, name_step=name_step)
-            if world.traced.serves_programs:
-                check_can_serve(world, options.engine, options.launcher)
+            check_live_nodes(world, options.engine, options.launcher)
             check_memory(world, options)
             world.prepare()
     engine = engine or import_module(f"antbp.engines.{options.engine}").run

@@ -214,7 +214,8 @@ def phantom(flow: Flow, number: int, node: str, slots: int) -> Finding:
     mirror = {"routing.scheme": "ant-bp-mirror"}
     if flow.length:
         return Finding("phantom-load", evidence, settings=mirror)
-    return Finding("phantom-load", evidence, "Lower its virtual load", PLUS)
+    advice = "Lower its virtual load" + ", which for live nodes is live.rate" * flow.traced
+    return Finding("phantom-load", evidence, advice, PLUS)
 
 
 def _unbiased(case: FlowEvidence) -> bool:

@@ -11,6 +11,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from antbp.live.child import in_foreground, supervise
+from antbp.store.folder import SUMMARY
 from coordinator.errors import InputError, quoted
 from node_agent.live.config import Location
 from node_agent.live.linux import KINDS, call
@@ -20,7 +21,7 @@ _CONTAINER = re.compile(r"\w[\w.-]*", re.ASCII)
 
 def run_program(folder: Path, where: Location, command: Sequence[str]) -> int:
     """Its status, as a shell gives it. With no command, the program is a shell."""
-    owner = folder.stat().st_uid
+    owner = (folder / SUMMARY).stat().st_uid
     if os.geteuid() != owner and (where.process or os.geteuid()):  # root's Compose runs as another
         raise InputError(
             f"{folder} is the run of user {owner}, who alone may run programs on its nodes. "

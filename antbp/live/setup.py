@@ -33,24 +33,30 @@ def _other_names(world: World) -> dict[int, list[str]]:
 
 
 def require_no_programs(world: World, what: str) -> None:
+    """Nor may it wait to be stopped."""
     if world.traced.serves_programs:
         raise world.scenario.origin.error(
             ("live", "nodes"),
             f"{what} cannot serve programs. Do `antbp run` with --engine mqtt or memory first, and "
             "then name that run's folder, which replays anywhere. Or set live.nodes=[].",
         )
+    if world.scenario.until_stopped:
+        raise world.scenario.origin.error(
+            ("slots",),
+            "the packets come from traffic.trace, so the run needs an end. Give a number.",
+        )
 
 
-def check_can_serve(world: World, engine: str, launcher: str) -> None:
-    if engine == "compiled":
+def check_live_nodes(world: World, engine: str, launcher: str) -> None:
+    if engine == "compiled" or not world.traced.serves_programs:
         require_no_programs(world, "the compiled engine")
-    if launcher == "docker":
+    elif launcher == "docker":
         raise world.scenario.origin.error(
             ("live", "nodes"),
             "the containers of --launcher docker share this machine's network, so they get no "
             "device. Use --launcher process, or Compose with docker-compose.live.yml.",
         )
-    if launcher == "process":  # other agents are elsewhere, and say so themselves
+    elif launcher == "process":  # other agents are elsewhere, and say so themselves
         try:
             Namespace.close_all([Namespace(world.traced.live_nodes[0], live_config(world))])
         except DeviceError as error:

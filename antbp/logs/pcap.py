@@ -17,9 +17,10 @@ _SECTION, _INTERFACE, _PACKET = 0x0A0D0D0A, 1, 6  # blocks
 _COMMENT, _NAME, _APPLICATION, _RESOLUTION = 1, 2, 4, 9  # their options
 _MESSAGES, _IP = 0, 1  # interfaces
 _LINK_TYPES = {"messages": 252, "ip": 101}
-_DISSECTOR, _PROTOCOL_COLUMN, _INFO_COLUMN = 12, 33, 36  # tags of an exported PDU
+# Of an exported PDU, each with its length: the dissector, the text of the protocol column, the end.
+_TAGS = pack(">HH4sHH8sHH", 12, 4, b"json", 33, 8, b"antbp", 0, 0)
 _LONGEST = 262_144  # bytes of a packet that Wireshark reads
-_INFO = 200  # characters
+_GIST = 200  # characters
 
 
 def once_each(entries: Iterable[Entry]) -> Iterator[Entry]:
@@ -41,7 +42,7 @@ def pcapng(entries: Iterable[Entry], labels: Mapping[int, str], seconds: float) 
     for entry in entries:
         time = min(round(slot_of(entry.tick) * seconds * 1e9), 2**63 - 1)
         if entry.message.kind != CAPTURE:
-            yield _packet(_MESSAGES, time, _exported(entry, labels))
+            yield _packet(_MESSAGES, time, _exported(entry, labels), _gist(entry))
             continue
         done = "delivered to" if entry.message.delivered else "sent by"
         for flow, seq, packet in render.captured(entry.message):
@@ -49,22 +50,26 @@ def pcapng(entries: Iterable[Entry], labels: Mapping[int, str], seconds: float) 
 
 
 def _exported(entry: Entry, labels: Mapping[int, str]) -> bytes:
+    content = render.as_json(entry, labels).encode()
+    if len(_TAGS) + len(content) > _LONGEST:  # cut off, it would not be JSON
+        item = render.as_object(entry, {})
+        short = {
+            k: v for k, v in item.items() if isinstance(v, int | str | None) and k != "message"
+        }
+        content = json.dumps({**short, "cut": len(content)}).encode()
+    return _TAGS + content
+
+
+def _gist(entry: Entry) -> str:
     item = render.as_object(entry, {})
     peer = "all" if item["peer"] is None and item["direction"] == "out" else item["peer"]
     ends = [entry.node, *[peer] * (peer is not None)][:: -1 if entry.to is None else 1]
-    gist = f"{' > '.join(map(str, ends))} {item['type']} {render.summarise(item)}"[:_INFO]
-    content = render.as_json(entry, labels).encode()
-    if len(content) > _LONGEST - 8 * _INFO:  # cut off, it would not be JSON
-        short = {k: v for k, v in item.items() if isinstance(v, int | None) or k in render.ENVELOPE}
-        content = json.dumps({**short, "cut": len(content)}).encode()
-    tags = {_DISSECTOR: "json", _PROTOCOL_COLUMN: "antbp", _INFO_COLUMN: gist.rstrip(), 0: ""}
-    values = {tag: _padded(text.encode(errors="replace")) for tag, text in tags.items()}
-    return b"".join(pack(">HH", tag, len(v)) + v for tag, v in values.items()) + content
+    return f"{' > '.join(map(str, ends))} {item['type']} {render.summarise(item)}"[:_GIST].rstrip()
 
 
-def _packet(interface: int, time: int, content: bytes, comment: str = "") -> bytes:
+def _packet(interface: int, time: int, content: bytes, comment: str) -> bytes:
     head = pack("<5I", interface, time >> 32, time & 0xFFFFFFFF, len(content), len(content))
-    options = _options({_COMMENT: comment.encode()}) if comment else b""
+    options = _options({_COMMENT: comment.encode(errors="replace")})
     return _block(_PACKET, head + _padded(content) + options)
 
 

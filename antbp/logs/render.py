@@ -14,7 +14,6 @@ from node_agent.wire.messages import BROADCAST, COORDINATOR, DROP_CAUSES, FORMS,
 from node_agent.wire.ranges import ranges_of
 from node_agent.wire.ticks import DATA, PHASES, phase_of, slot_of, step_of
 
-ENVELOPE = ("phase", "direction", "peer", "type")  # those of an object's keys that hold text
 _LINE = "{:>6} {:<8} {:>5}  {:>{width}} {} {:<{peer}} {:<9} {}"
 _ARROWS = {"in": "<-", "out": "->", "note": "  "}
 _HOPS = {messages.NOBODY: "wait", messages.DROPPED: "drop"}

@@ -15,5 +15,5 @@ def write_report(runs: Sequence[StoredRun], out: Path | None = None) -> Path:
     """The first run is shown in full, and the others are compared with it."""
     html = page("report.js", [content(run, detailed=run is runs[0]) for run in runs])
     target = out or runs[0].path / NAME
-    write_output(target, html)
+    write_output(target, [html.encode()])
     return target

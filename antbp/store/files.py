@@ -8,11 +8,15 @@ from pathlib import Path
 from coordinator.errors import InputError
 
 
-def write_output(path: Path, content: str | Iterable[bytes]) -> None:
-    """To a place that the user has chosen with `--out`."""
+def write_output(path: Path, chunks: Iterable[bytes]) -> None:
+    """To a place that the user has chosen with `--out`. A pipe or a device is not replaced."""
     try:
-        replace_file(path, content)
-    except InputError:
+        if path.is_symlink() or path.is_fifo() or path.is_char_device():
+            with path.open("wb") as file:
+                file.writelines(chunks)
+        else:
+            replace_file(path, chunks)
+    except (InputError, BrokenPipeError):
         raise
     except (OSError, ValueError) as error:
         reason = error.strerror if isinstance(error, OSError) else "it is not a file's name"

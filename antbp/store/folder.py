@@ -160,7 +160,8 @@ def as_far_as_recorded(scenario: "Scenario") -> "Scenario":
     live = scenario.live
     if not live.replay or live.planned_slots or scenario.origin.is_overridden(("slots",)):
         return scenario
-    done = stored_summary(scenario).get("slots_done", scenario.slots)
+    if (done := stored_summary(scenario).get("slots_done")) is None:
+        return scenario
     if type(done) is not int or not 0 < done <= scenario.slots:
         raise InputError(
             f"{scenario.origin.folder} has recorded no slot, so nothing can be replayed."

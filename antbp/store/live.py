@@ -1,7 +1,7 @@
 """What a live run adds to its folder: the trace of its arrivals, and its own figures."""
 
 from collections import Counter, deque
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,7 @@ from node_agent.wire.messages import DEVICE_DROPS, Report
 
 TRACE = "arrivals.csv"
 _RECENT = 1.0  # seconds of slots, over which a flow's present rate is taken
+_HOLDS = 0.01  # the share of late slots that is not worth a warning
 _FULL = 0.95  # of the limits on a trace, at which the run ends so that it can still be replayed
 
 
@@ -63,6 +64,15 @@ class LiveRecord:
 
     def is_full(self, packets: int) -> bool:
         return packets > _FULL * limits.PACKETS or self._bytes > _FULL * limits.FILE_BYTES
+
+    def warnings(self, slots: int) -> Iterator[str]:
+        """At the end of the run."""
+        if self.late_slots > _HOLDS * max(slots, 1000):
+            yield (
+                f"{self.late_slots / slots:.1%} of the slots were late, so programs saw a network "
+                f"{1 + self._delay / slots:.2f} times as slow as the model's. Raise "
+                "units.slot_seconds or --nodes-per-process, or use --engine memory."
+            )
 
     def figures(self) -> dict[str, Any]:
         """For the summary."""

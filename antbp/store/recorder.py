@@ -213,6 +213,8 @@ class Recorder(Observer):
         self.summary.update(status=status, reason=reason)
         try:
             if self.live and self._measurements.slots:
+                for warning in self.live.warnings(self._measurements.slots):
+                    self.warn(warning)
                 self._close_trace()
             self.save(last=True)
         except Exception:

@@ -353,8 +353,8 @@ class Controller(Endpoint):
     def _deal_ahead(self, clock: Clock, now: float) -> float:
         """Live nodes cannot wait for a barrier, so they get the next window while this one runs."""
         if (
-            isinstance(self.pace, WallClock)
-            and not (self.pending_actions or self.pace.paused or self.churn.has_joiners)
+            self.pace.deals_ahead
+            and not (self.pending_actions or self.churn.has_joiners)
             and self._looked_ahead != (self.epoch, clock.number)
             and not clock.state.present.isdisjoint(clock.world.traced.live_nodes)
         ):

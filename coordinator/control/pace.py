@@ -18,6 +18,10 @@ class Pace:
         self.lag = 0.0
         self._origin: tuple[int, float] | None = None
 
+    @property
+    def deals_ahead(self) -> bool:
+        return False
+
     def set(self, seconds: float) -> None:
         self.seconds = seconds
         self.restart()
@@ -62,6 +66,11 @@ class WallClock(Pace):
 
     def restart(self) -> None:
         pass
+
+    @property
+    def deals_ahead(self) -> bool:
+        """Long slots need not be, and nodes that waited for one would seem to have stalled."""
+        return not self.paused and self.seconds <= _LONGEST_WINDOW
 
     def due(self, slot: int, now: float) -> float:
         """When a window may be dealt that follows no other, which is a little before its time."""

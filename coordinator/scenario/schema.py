@@ -267,7 +267,7 @@ class Scenario(Table):
 
     @property
     def until_stopped(self) -> bool:
-        return self.slots == limits.SLOTS and bool(self.live.nodes)
+        return self.slots == limits.SLOTS and bool(self.live.nodes) and not self.live.planned_slots
 
     @property
     def foreseen_slots(self) -> int:

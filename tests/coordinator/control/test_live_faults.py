@@ -57,11 +57,14 @@ def test_a_live_run_with_faults_replays_and_writes_each_delivery_once(seed, monk
     nodes = sorted(World(load_scenario(scenario)).names.ids)
     scenario["live"] = {"nodes": chance.choice(["all", chance.sample(nodes, 2)])}
     network = Network(seed, faults=seed % 5, horizon=sum(calm.summary["messages"].values()))
+    pace = chance.choice([0, 0, 0.3, 7])
     written = fake_devices(monkeypatch, network)
-    result = run_on(network, scenario, window=[1, 4, 25][seed % 3], capture=True)
+    result = run_on(network, scenario, window=[1, 4, 25][seed % 3], capture=True, pace=pace)
     print(network.struck, result.summary["live_events"])
 
     assert_sound(result)
+    if not network.struck:
+        assert result.summary["recoveries"] == 0
     for engine in ("memory", "compiled"):
         assert antbp.run(result.folder, engine=engine, logs="none").digest == result.digest
     assert [packet for packet, times in Counter(written).items() if times > 1] == []

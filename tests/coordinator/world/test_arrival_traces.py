@@ -146,6 +146,7 @@ def test_engines_agree_on_any_trace_and_split(seed):
     ("arguments", "said"),
     [
         (["run", "live", "--engine=compiled"], "the compiled engine cannot serve programs"),
+        (["run", "live", "--set=live.replay=true"], "the run needs an end"),
         (["run", "live", "--launcher=docker"], "Use --launcher process"),
         (["sweep", "live", "--out=sweep"], "a sweep cannot serve programs"),
         (["run", "live", "--set=live.nodes=[0,99]"], "live.nodes[1]: there is no node 99"),
