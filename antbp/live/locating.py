@@ -29,14 +29,17 @@ def locate(folder: Path | None, name: str) -> tuple[StoredRun, Location]:
             "or name some in your scenario's live.nodes."
         )
     node = _live_node(run, summary, name) if "live_nodes" in summary else None
+    deadline = None
     while run.live:
         with suppress(FileNotFoundError):
             listed = _namespaces(run.path / CONTROL / NAMESPACES)
             if found := next((each for each in listed if each.node == node), None):
                 return run, found
-            raise InputError(
-                f"node {node} has lost its agent. Bring it back with: antbp ctl {run.path} join {name}"
-            )
+            deadline = deadline or time.monotonic() + _STARTING  # it may just have joined again
+            if time.monotonic() > deadline:
+                raise InputError(
+                    f"node {node} has lost its agent. Bring it back with: antbp ctl {run.path} join {node}"
+                )
         time.sleep(_POLL)
     raise InputError(f"{run.path} has ended: it is {run.summary()['status']}. {_START_ONE}.")
 

@@ -87,6 +87,10 @@ class RunLogs:
         if not self.nodes:
             raise InputError(f"{self.folder} holds no node's log. {self.elsewhere}")
         labels = self.labels()
+        if lettered := [
+            n["node"] for n in self.summary.get("live_nodes", ()) if n.get("letter") == name
+        ]:
+            name = f"id:{lettered[0]}"
         try:
             node = Names([*self.nodes, *labels], labels, (), self.labels("aliases")).resolve(name)
         except UnknownNode as error:

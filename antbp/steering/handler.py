@@ -118,7 +118,8 @@ class Steering:
             **({"node": 0} if unnamed else {}),
         }
         event = validate(Event, fields, Origin(action), units=clock.world.scenario.units)
-        event = in_metres(event, clock.world.layout)
+        lettered = {letter: names.name_for(n) for n, letter in clock.world.traced.letters.items()}
+        event = in_metres(event, clock.world.layout).renamed(lambda name: lettered.get(name, name))
         if action == "join":
             return controller.add_node(None if unnamed else event.node, event.position)
         if action == "add-flow":
@@ -145,7 +146,9 @@ class Steering:
             replace_file(self._control_folder / STATE, json.dumps(state))
 
     def _show_namespaces(self) -> None:
-        hosts = self._controller.membership.alive()
+        hosts = list(self._controller.membership.alive())
+        if any(host.taken < host.serial for host in hosts):  # it may be making one
+            return
         found = [row for host in hosts for row in host.namespaces if row[0] in host.incarnations]
         if found != self._namespaces:
             if self._namespaces is None:

@@ -114,4 +114,4 @@ def _connection(text: str) -> int:
         return NO_CONNECTION
     if number := _CONNECTION.fullmatch(text):
         return int(number[1])
-    return int.from_bytes(blake2s(text.encode(), digest_size=7).digest())
+    return int.from_bytes(blake2s(plain_name(text).encode(), digest_size=7).digest())

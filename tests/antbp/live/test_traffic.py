@@ -3,6 +3,7 @@
 import json
 import random
 import re
+import shutil
 import signal
 import sys
 import time
@@ -12,6 +13,7 @@ from hashlib import sha256
 from pathlib import Path
 
 import msgpack
+import psutil
 import pytest
 
 import antbp
@@ -29,7 +31,7 @@ from tests.live import (
     stop,
     tshark,
 )
-from tests.support import Mosquitto, agents_of, cases, cli, rows_of, summary_of, wait_for
+from tests.support import ROOT, Mosquitto, agents_of, cases, cli, rows_of, summary_of, wait_for
 
 QUICK = "--set=routing.virtual_steps=200"
 SECRET = b"not for any log!"
@@ -97,9 +99,37 @@ def test_any_scheme_carries_payloads_and_a_capture_has_them(scheme):
     assert any(SECRET in content for content in everything_in(RUN))
     cli("pcap", RUN, "--out=all.pcapng")
     assert len(tshark("all.pcapng", "ip.id", where="ip")) == len(rows_of(RUN / "packets.csv"))
-    cli("pcap", RUN, "--node=0", "--type=capture", "--out=own.pcapng")
+    cli("pcap", RUN, "--node=A", "--type=capture", "--out=own.pcapng")
     echoes = tshark("own.pcapng", "ip.src", "icmp.seq", where="icmp.type == 0")
     assert {int(seq) for source, seq in echoes if source == "198.18.0.2"} >= replies(said)
+
+
+def test_a_users_scheme_that_finds_its_own_routes_carries_them_too():
+    shutil.copy(ROOT / "examples/aodv.py", ".")
+    with live_run(live_line(routing={"scheme": "aodv:Aodv"})) as process:
+        assert replies(on("A", *ping(3))) >= {1, 2, 3}
+        stop(process)
+    assert_replays(["memory"])
+
+
+@pytest.mark.long
+def test_a_live_node_whose_agent_is_killed_loses_its_programs_and_can_come_back():
+    scenario = live_line(routing={"scheme": "ant-bp-plus"})
+    with (
+        live_run(scenario, "--timeout=2") as process,
+        started_on("B", *ping(100_000, to="node-A")) as program,
+    ):
+        keeper = next(
+            p for n, _, p, _ in json.loads((RUN / "control/namespaces.json").read_text()) if n == 2
+        )
+        psutil.Process(keeper).parent().parent().kill()
+        assert program.wait(60) > 128
+        wait_for(lambda: summary_of(RUN)["live_events"])
+        assert "has lost its agent" in on("B", "true", status=2)
+        control.send(RUN, {"action": "join", "node": 2})
+        assert replies(on("B", *ping(3, to="node-A")))
+        stop(process)
+    assert_replays()
 
 
 @pytest.mark.parametrize("megabytes", cases([2, 10], quick=1))
@@ -226,7 +256,7 @@ def test_a_run_of_fixed_length_is_interrupted_and_replays_without_its_later_even
 
 def test_a_live_node_can_leave_and_come_back_and_the_clock_be_stepped():
     with live_run(live_line(routing={"scheme": "ant-bp-plus"}), "--engine=memory") as process:
-        control.send(RUN, {"action": "leave", "node": 2})
+        control.send(RUN, {"action": "leave", "node": "B"})
         assert not replies(on("A", "ping", "-c1", "-w1", "node-2", status=1))
         control.send(RUN, {"action": "join", "node": 2})
         slot = control.send(RUN, {"action": "pause"})["slot"]
