@@ -103,7 +103,8 @@ class Clock:
 
     def ahead(self) -> "Clock | None":
         """A clock for the next window, if that depends on nothing that this one's reports hold."""
-        if self.phase != DATA or self._traits.relay:
+        timed = self.state.present.intersection(self.world.traced.live_nodes)
+        if self.phase != DATA or self._traits.relay or not timed:  # else nobody keeps its time
             return None
         ahead = copy(self)
         ahead.number, ahead._seqs = self.number + 1, {DATA: self._seqs_after()}

@@ -4,12 +4,13 @@ There is one recovery. When a window stalls, the controller raises the epoch and
 and each node goes back to its snapshot. A host that stays silent leaves first.
 """
 
-from collections.abc import Callable, Container, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from coordinator.control.admission import Admission
 from coordinator.control.churn import Churn, Position
 from coordinator.control.clock import Clock
+from coordinator.control.deal import Deal
 from coordinator.control.inventory import Inventory
 from coordinator.control.membership import Member, Membership
 from coordinator.control.pace import Pace, WallClock
@@ -21,7 +22,7 @@ from node_agent.runtime.run_config import RunConfig
 from node_agent.transport.endpoint import Endpoint
 from node_agent.wire import messages
 from node_agent.wire.codec import Topics, publication
-from node_agent.wire.messages import COORDINATOR, Message, Report, Status, Window
+from node_agent.wire.messages import COORDINATOR, Message, Report, Status
 from node_agent.wire.ticks import DATA, describe
 
 BEAT = 1.0  # seconds between beacons
@@ -80,11 +81,7 @@ class Controller(Endpoint):
         ] = []  # each is tried between slots until it is done
         self._policy, self._observer, self._topics = policy, observer, Topics(run)
         self._config: RunConfig
-        self._awaited: frozenset[int] | None = None  # None: no window is out
-        self._reports: dict[int, Report] = {}
-        self._ahead: tuple[Clock, dict[int, Report]] | None = None  # the next, if it is out too
-        self._looked_ahead = -1, -1  # from this epoch and window
-        self._inventory = Inventory()  # that the window takes
+        self._out: list[Deal] = []  # the clock's window, and in a live run maybe the next
         self._ended: set[int] = set()  # nodes whose hosts have gone since the last slot
         self._most = policy.window
         self._beat = self._echo = self._quiet = self._attempts = self._last_beat = 0
@@ -197,17 +194,11 @@ class Controller(Endpoint):
         return events
 
     def _hear_report(self, message: Message, size: int) -> None:
-        report, clock = Report(*message.body), self.clock
-        if not clock or message.epoch != self.epoch or message.sender not in (self._awaited or ()):
-            return
-        if report.number == clock.number:
-            self._reports[message.sender] = report
-        elif report.number == clock.number + 1 and self._ahead:
-            self._ahead[1][message.sender] = report
-        else:
-            return
-        self._quiet = 0
-        clock.measurements.count(clock.phase, messages.REPORT, 1, size)
+        report = Report(*message.body)
+        for deal in self._out if message.epoch == self.epoch else ():
+            if deal.number == report.number and message.sender in deal.awaited:
+                deal.reports[message.sender], self._quiet = report, 0
+                deal.clock.measurements.count(deal.clock.phase, messages.REPORT, 1, size)
 
     def _hear_status(self, status: Status) -> None:
         known = self.membership.members.get(status.token)
@@ -237,7 +228,7 @@ class Controller(Endpoint):
         clock = self.clock
         if clock is None:
             return float("inf")
-        if self._awaited is not None and len(self._reports) == len(self._awaited):
+        if self._out and self._out[0].answered:
             if self._policy.repeats_windows and self._repeated != clock.number:
                 self._repeated = clock.number
                 self._abandon_window()
@@ -249,24 +240,23 @@ class Controller(Endpoint):
         if self._membership_changed:
             self._membership_changed = False
             self._follow_membership(clock, [member for member in departed if member.incarnations])
-        return (self._send_windows if self._awaited is None else self._deal_ahead)(clock, now)
+        return self._deal_ahead(clock, now) if self._out else self._send_windows(clock, now)
 
     def _commit(self, clock: Clock, now: float) -> None:
-        if self._inventory.leaving:
-            clock.take_inventory(self._inventory, self._reports)
-            self._reports = {n: it for n, it in self._reports.items() if n in clock.state.present}
-        self._observer.committing(clock, self.epoch, self._reports)
+        deal = self._out.pop(0)
+        reports, self._attempts = deal.reports, 0
+        if deal.inventory.leaving:
+            clock.take_inventory(deal.inventory, reports)
+            reports = {node: it for node, it in reports.items() if node in clock.state.present}
+        self._observer.committing(clock, self.epoch, reports)
         if clock.phase == DATA:
             self._ended.clear()
-            self.pace.passed(clock.slot + clock.rounds, self._reports, now)
+            self.pace.passed(clock.slot + clock.rounds, reports, now)
         else:
             self.pace.restart()
-        clock.commit(self._reports)
-        self._awaited, self._attempts = None, 0
-        if self._ahead:
-            (ahead, self._reports), self._ahead = self._ahead, None
-            clock.take_over(ahead)
-            self._awaited, self._inventory = clock.state.present, Inventory()
+        clock.commit(reports)
+        if self._out:
+            clock.take_over(self._out[0].clock)
         self._most = min(self._most + 1, self._policy.window)
         self._observer.advanced(clock)
 
@@ -287,10 +277,10 @@ class Controller(Endpoint):
         if self._unconfirmed() > STALL * (1 if self.size_fault else ATTEMPTS):
             raise RunError(f"the agents answer, but do not get their assignments. {cause}")
         answering = all(member.silence <= 2 for member in self.membership.alive())
-        if self._awaited is not None and answering and self._quiet >= STALL + self._attempts // 4:
+        if self._out and answering and self._quiet >= STALL + self._attempts // 4:
             self._attempts += 1
             if self._attempts >= ATTEMPTS or (self.size_fault and self._most == 1):
-                silent = sorted(self._awaited - self._reports.keys())
+                silent = sorted(self._out[0].awaited - self._out[0].reports.keys())
                 raise RunError(
                     f"{describe(clock.tick)} stalled {self._attempts} times, waiting for nodes "
                     f"{silent[:10]}. {cause}"
@@ -323,7 +313,7 @@ class Controller(Endpoint):
 
     def _abandon_window(self) -> None:
         self.epoch += 1
-        self._awaited = self._ahead = None
+        self._out.clear()
 
     def _send_windows(self, clock: Clock, now: float) -> float:
         if clock.opening and clock.slot != START:
@@ -343,43 +333,29 @@ class Controller(Endpoint):
             self._warn_of_lag()
             most = self.pace.most(most)
         own_code = not self.admission.other_code  # other code may know no census and no inventory
-        self._inventory = clock.inventory(self._ended) if own_code else Inventory()
-        asked = self._inventory.asked
-        self._deal(clock, clock.windows(most), asked, now)
-        self._awaited = clock.state.present | asked if asked else clock.state.present
-        self._reports, self._quiet = {}, 0
-        return self._deal_ahead(clock, now) if self._awaited else now
+        self._deal(
+            Deal(clock, clock.inventory(self._ended) if own_code else Inventory()), most, now
+        )
+        self._quiet = 0
+        return self._deal_ahead(clock, now)
 
     def _deal_ahead(self, clock: Clock, now: float) -> float:
         """Live nodes cannot wait for a barrier, so they get the next window while this one runs."""
-        if (
-            self.pace.deals_ahead
-            and not (self.pending_actions or self.churn.has_joiners)
-            and self._looked_ahead != (self.epoch, clock.number)
-            and not clock.state.present.isdisjoint(clock.world.traced.live_nodes)
-        ):
-            self._looked_ahead = self.epoch, clock.number
+        current, wanted = self._out[0], self.pending_actions or self.churn.has_joiners
+        if self.pace.deals_ahead and not current.looked_ahead and not wanted:
+            current.looked_ahead = True
             if ahead := clock.ahead():
-                self._deal(ahead, ahead.windows(self.pace.most(self._most), True), (), now)
-                self._ahead = ahead, {}
-        return now if len(self._reports) == len(self._awaited or ()) else float("inf")
+                self._deal(Deal(ahead, Inventory(), follows=True), self.pace.most(self._most), now)
+        return now if current.answered else float("inf")
 
-    def _deal(
-        self, clock: Clock, windows: dict[int, Window], asked: Container[int], now: float
-    ) -> None:
-        if isinstance(self.pace, WallClock) and clock.phase == DATA:
-            timing = self.pace.timing(clock.slot, now)
-            for node in clock.state.present.intersection(clock.world.traced.live_nodes):
-                windows[node] = windows[node]._replace(timing=timing)
-        for node, window in windows.items():
-            window = window._replace(
-                incarnation=self.membership.incarnations[node],
-                census=window.census and not self.admission.other_code,
-                inventory=node in asked,
-            )
+    def _deal(self, deal: Deal, most: int, now: float) -> None:
+        clock, census = deal.clock, not self.admission.other_code
+        timing = self.pace.timing(clock.slot, now) if clock.phase == DATA else ()
+        for node, window in deal.windows(most, self.membership.incarnations, census, timing):
             fields = messages.on_wire(messages.WINDOW, window)
             size = self._publish(self._topics.inbox(node), messages.WINDOW, clock.tick, fields)
             clock.measurements.count(clock.phase, messages.WINDOW, 1, size)
+        self._out.append(deal)
 
     def _warn_of_lag(self) -> None:
         if self.pace.lag > max(1.0, 2 * self.pace.seconds) and not self._warned_of_lag:

@@ -42,6 +42,10 @@ class Pace:
         self.lag = max(now - due, 0.0)
         return due
 
+    def timing(self, slot: int, now: float) -> tuple[float, ...]:
+        """A live node's window's field of that name."""
+        return ()
+
     def most(self, window: int) -> int:
         return 1 if self.paused or self.seconds else window
 
@@ -80,8 +84,7 @@ class WallClock(Pace):
             return now if self.steps else float("inf")
         return self._start(slot, now) - self._lead
 
-    def timing(self, slot: int, now: float) -> tuple[float, float]:
-        """A window's field of that name."""
+    def timing(self, slot: int, now: float) -> tuple[float, ...]:
         return self._start(slot, now) + self._offset, float(self.seconds)
 
     def most(self, window: int) -> int:
