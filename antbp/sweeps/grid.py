@@ -25,8 +25,8 @@ from antbp.sweeps.vary import as_text, lacking_units
 from coordinator.errors import InputError, quoted
 from coordinator.results.packets import Packets
 from coordinator.scenario.corrections import CORRECTIONS
-from coordinator.scenario.loading import Source, load_scenario
-from coordinator.scenario.schema import PRESETS, Scenario
+from coordinator.scenario.loading import Source, load_scenario, names_preset
+from coordinator.scenario.schema import Scenario
 from coordinator.world.topology import density_of
 from coordinator.world.world import NameStep, World, unheard
 from node_agent.rules.params import defaults_of
@@ -229,8 +229,8 @@ class Grid:
         if isinstance(self.source, Mapping):
             yield "default"
             changes = scenario.model_dump(exclude_unset=True, exclude_none=True)
-        elif isinstance(self.source, str) and self.source in PRESETS:
-            yield self.source
+        elif names_preset(self.source):
+            yield str(self.source)
         else:
             yield os.fspath(Path(self.source).absolute())
         for key, value in changes.items():

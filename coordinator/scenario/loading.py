@@ -36,6 +36,7 @@ _ALTERNATIVES = [
     ("mobility", "at", "every"),
     ("traffic", "flows", "file"),
 ]  # one replaces the other
+_FIRST_PRESETS = ("default", "published", "mobility", "small")
 _TOO_DEEP = f"it is nested more than {limits.NESTING} deep. A scenario needs three levels."
 
 
@@ -72,6 +73,14 @@ def load_scenario(source: Source, overrides: Mapping[str, Any] | None = None) ->
     files = {key: _read_file(_key(key), name, origin) for key, name in scenario.file_names.items()}
     code = locate(scenario.radio.model, origin, MODEL_KEY) if scenario.radio.own else None
     return scenario.coming_from(replace(origin, files=files, loss_code=code))
+
+
+def names_preset(source: Source) -> bool:
+    """The name of a preset that the first release lacked still means a scenario of that name."""
+    if not isinstance(source, str) or source not in PRESETS:
+        return False
+    stored = os.path.isfile(source) or os.path.isfile(Path(source, "scenario.toml"))
+    return source in _FIRST_PRESETS or not stored
 
 
 def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
@@ -156,8 +165,8 @@ def _read(source: Source) -> tuple[dict[str, Any], Origin]:
         if _depth_exceeds(source, limits.NESTING):
             raise InputError(f"scenario: {_TOO_DEEP}")
         return deepcopy(dict(source)), Origin()
-    if isinstance(source, str) and source in PRESETS:
-        return deepcopy(PRESETS[source]), Origin(f"preset {source}")
+    if names_preset(source):
+        return deepcopy(PRESETS[str(source)]), Origin(f"preset {source}")
     path = Path(source)
     if os.path.isfile(path / "scenario.toml"):
         path /= "scenario.toml"
@@ -166,7 +175,10 @@ def _read(source: Source) -> tuple[dict[str, Any], Origin]:
         cure = f"Did you mean {guess}?" if guess else f"The presets are {', '.join(PRESETS)}."
         raise InputError(f"{source}: there is no such file or preset. {cure}")
     text = read_text(path, limits.SCENARIO_BYTES)
-    return parse_toml(text, str(path)), Origin(str(path), text, path.parent.absolute())
+    hidden = source if isinstance(source, str) and source in PRESETS else None
+    return parse_toml(text, str(path)), Origin(
+        str(path), text, path.parent.absolute(), hidden_preset=hidden
+    )
 
 
 def _read_file(key: Key, name: str, origin: Origin) -> bytes:

@@ -29,6 +29,7 @@ class Origin:
     predates_corrections: bool = False  # stored by a release that had none
     traits: Declared | None = None  # of a user's scheme, if it was loaded or its run recorded them
     loss_code: SchemeCode | None = None  # of a user's radio model, if it was found
+    hidden_preset: str | None = None  # that has the name by which it was asked for
 
     @property
     def inputs(self) -> dict[str, bytes]:

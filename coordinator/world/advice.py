@@ -39,6 +39,8 @@ def advise(
     mobility, traffic = scenario.mobility, scenario.traffic
     if mobility.nodes and (mobility.every or min(mobility.at, default=math.inf)) >= scenario.slots:
         yield "no node will move: every move slot is past the end. Set mobility.at."
+    if preset := scenario.origin.hidden_preset:
+        yield f"{preset} is taken as your own ./{preset}. For the preset, rename that, or work elsewhere."
     yield from _idle_keys(scenario)
     yield from idle_keys(scenario.radio)
     if alike := look_alikes(layout.labels.values()):

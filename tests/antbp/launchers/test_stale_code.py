@@ -74,7 +74,7 @@ def test_another_copy_of_a_users_scheme_is_stale_code_too():
 def test_a_status_may_state_no_code():
     fields = ("token", "place", 1, 0, 0, 0, False, "")
     topic, payload = codec.publication("t", (messages.STATUS, 0, 0, messages.HOST, *fields))
-    assert codec.decode(payload, codec.crc_of(topic)).body == (*fields, "")
+    assert codec.decode(payload, codec.crc_of(topic)).body == (*fields, "", ())
 
 
 def test_the_hash_ignores_the_place_and_line_endings_and_nothing_else():

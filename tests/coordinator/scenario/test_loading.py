@@ -58,3 +58,12 @@ def test_a_setting_is_toml_or_a_bare_word():
 def test_a_listed_topology_replaces_the_size_of_a_preset():
     world = World(load_scenario("small", {"topology.links": [["a", "b"], ["b", "c"]]}))
     assert world.names.labels == {0: "a", 1: "b", 2: "c"}
+
+
+@pytest.mark.parametrize(("name", "slots"), [("live", 7), ("small", 200)])
+def test_a_name_means_what_it_did_before_it_was_a_preset(name, slots):
+    Path(name).mkdir()
+    Path(name, "scenario.toml").write_text("slots = 7")
+    world = World(load_scenario(name))
+    assert world.scenario.slots == slots
+    assert any("For the preset" in warning for warning in world.warnings) == (slots == 7)

@@ -9,8 +9,9 @@ from node_agent.mac.mailbox import Mailbox
 from node_agent.mac.plane import Plane, WindowStats
 from node_agent.mac.slots import run_slots
 from node_agent.state.node import Node, Settings
+from node_agent.wire import messages
 from node_agent.wire.codec import as_message
-from node_agent.wire.messages import BROADCAST, COUNTS, UTILITIES, Window
+from node_agent.wire.messages import BROADCAST, UTILITIES, Window
 from node_agent.wire.ticks import DATA, tick_at
 
 
@@ -26,7 +27,7 @@ def greedy(utilities, near):
 
 
 class GivenUtilities(Plane):
-    state_kind, payload_kind = UTILITIES, COUNTS
+    state_kind, payload_kind = UTILITIES, messages.DATA
 
     def __init__(self, node, slots, sent, received):
         super().__init__(Node(node, Settings()))
@@ -50,7 +51,7 @@ class GivenUtilities(Plane):
 
     def send(self, neighbour, rate, stats):
         self.sent[self.node.slot].add((self.node.id, neighbour))
-        return 1, (0, 1)
+        return 1, ((),)
 
     def receive(self, neighbour, payload, now, stats):
         self.received[now].add((neighbour, self.node.id))
