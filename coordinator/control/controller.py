@@ -341,8 +341,10 @@ class Controller(Endpoint):
 
     def _deal_ahead(self, clock: Clock, now: float) -> float:
         """Live nodes cannot wait for a barrier, so they get the next window while this one runs."""
-        current, wanted = self._out[0], self.pending_actions or self.churn.has_joiners
-        if self.pace.deals_ahead and not current.looked_ahead and not wanted:
+        current = self._out[0]
+        if self.pace.deals_ahead and not (
+            current.looked_ahead or self.pending_actions or self.churn.has_joiners
+        ):
             current.looked_ahead = True
             if ahead := clock.ahead():
                 self._deal(Deal(ahead, Inventory(), follows=True), self.pace.most(self._most), now)
