@@ -93,8 +93,14 @@ def execute(
 ) -> Result:
     if out:
         folder.check_unused(out)
-    chosen = find_scheme(folder.as_far_as_recorded(scenario))
+    planned, chosen = scenario.slots, find_scheme(folder.as_far_as_recorded(scenario))
     scenario, code, scheme, warnings = chosen
+    if scenario.slots < planned:
+        warnings = [
+            *warnings,
+            f"{scenario.origin.folder} is still going or was killed, so this replays only the "
+            f"{scenario.slots} slots that it has saved.",
+        ]
     if options.engine == "compiled":
         require_compilable_kind(chosen)
         require_extra("compiled", "--engine compiled")

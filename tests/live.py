@@ -10,7 +10,6 @@ from functools import cache
 from pathlib import Path
 
 import antbp
-from antbp.steering import control
 from antbp.store.scenario_file import to_toml
 from node_agent.errors import DeviceError
 from node_agent.live.config import LiveConfig
@@ -73,11 +72,13 @@ def iperf_server(node):
 def stop(process):
     """The summary of a run that ends in good order, and leaves no process."""
     descendants = process.children(True)
-    control.send(RUN, {"action": "stop"})
+    cli("ctl", RUN, "stop")
+    summary = summary_of(RUN)
+    assert summary["status"] != "running"
     _, errors = process.communicate(timeout=90)
     assert process.returncode == 0, errors
     wait_for(lambda: not alive(descendants))
-    return summary_of(RUN)
+    return summary
 
 
 def assert_replays(engines=("memory", "compiled")):
@@ -86,6 +87,7 @@ def assert_replays(engines=("memory", "compiled")):
         again = antbp.run(RUN, engine=engine, logs="none")
         assert again.digest == summary_of(RUN)["digest"], engine
         assert "late_slots" not in again.summary
+        assert "replays only" not in str(again.summary["warnings"])
     return again
 
 

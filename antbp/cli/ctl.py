@@ -44,6 +44,8 @@ def ctl(words: Annotated[list[str], Argument(metavar="[RUN] ACTION ...")]) -> No
     if request["action"] != "status":
         answer = control.send(run.path, request)
         show([f"slot {answer['slot']}: {answer['message']}"])
+        if request["action"] == "stop":  # so that the next command finds the folder whole
+            control.await_end(run)
     elif run.live and (state := control.state(run.path)):
         show(
             [

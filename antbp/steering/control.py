@@ -47,6 +47,11 @@ def send(folder: Path, request: Mapping[str, Any]) -> dict[str, Any]:
     )
 
 
+def await_end(run: StoredRun) -> None:
+    while run.live:
+        time.sleep(POLL)
+
+
 def state(folder: Path) -> dict[str, Any]:
     with suppress(OSError, ValueError):
         return dict(json.loads((folder / CONTROL / STATE).read_bytes()))

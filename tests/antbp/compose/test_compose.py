@@ -269,7 +269,8 @@ def test_with_the_override_containers_are_live_nodes(project):
         program.terminate()
         assert program.wait(60) == 9
     cli("ctl", folder, "stop")
-    summary = project.wait_for(lambda summary: summary["status"] == "complete")
+    summary = summary_of(folder)
+    assert summary["status"] == "complete"
     assert summary["packets"]["delivered"] >= 6
     assert in_memory(folder).digest == summary["digest"]
     assert "audit passed:" in cli("audit", folder).stdout

@@ -241,7 +241,9 @@ def test_a_run_whose_coordinator_is_killed_replays_as_far_as_it_got():
         on("A", *ping(3))
         wait_for(lambda: summary_of(RUN)["packets"]["delivered"] >= 7)
         process.kill()
-    assert antbp.run(RUN, engine="compiled").digest == summary_of(RUN)["digest"]
+    again, saved = antbp.run(RUN, engine="compiled"), summary_of(RUN)
+    assert again.digest == saved["digest"]
+    assert f"replays only the {saved['slots_done']} slots" in again.summary["warnings"][0]
 
 
 def test_a_run_of_fixed_length_is_interrupted_and_replays_without_its_later_events():
