@@ -41,7 +41,7 @@ class Namespace:
         with suppress(OSError):  # there are no more, or a program has removed the device
             for _ in range(QUEUE):
                 packets.append(os.read(self._device, self._mtu + 1))
-        return packets, self._new_overflows() if len(packets) == QUEUE else 0
+        return packets, self._new_overflows() if packets else 0
 
     def write(self, packet: bytes) -> bool:
         try:

@@ -235,6 +235,20 @@ def test_strays_are_counted_and_a_flood_fills_a_bounded_buffer(scheme):
     assert 3500 < max(held) <= 4096 + 64
 
 
+@pytest.mark.parametrize("queue", cases([4096, 100], quick=1))
+def test_what_the_queue_of_a_device_has_no_room_for_is_counted(queue):
+    with live_run(live_line(rate=200), "--engine=memory", programs=("ping", "ip")) as process:
+        on("A", "ip", "link", "set", "mesh0", "txqueuelen", queue)
+        on("A", *ping(1))  # from now on, the kernel's ring is full a little before its length
+        cli("ctl", RUN, "pause")
+        wait_for(lambda: control.state(RUN)["paused"])
+        on("A", sys.executable, "-c", FLOOD)
+        cli("ctl", RUN, "resume")
+        wait_for(lambda: summary_of(RUN)["packets"]["injected"] > 50)
+        overflow = stop(process)["device_drops"]["overflow"]
+    assert 30_000 - queue <= overflow <= 30_000 - queue + 64
+
+
 def test_a_run_whose_coordinator_is_killed_replays_as_far_as_it_got():
     Path("trace.csv").write_text("slot,source,destination,connection\n3,1,0,web\n")
     with live_run(live_line(traffic={"flows": [], "trace": "trace.csv"})) as process:
