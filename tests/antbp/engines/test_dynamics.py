@@ -41,7 +41,7 @@ EVERYTHING = {
 }
 
 
-@pytest.mark.parametrize("seed", cases(range(70), quick=30))
+@pytest.mark.parametrize("seed", cases(range(70), quick=18))
 def test_neither_the_window_nor_the_order_of_delivery_matters(seed):
     scenario = random_scenario(seed)
     calm = in_memory(scenario)

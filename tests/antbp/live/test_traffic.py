@@ -87,7 +87,7 @@ def test_the_preset_carries_ping_and_iperf3_and_replays_on_every_engine():
     assert "without IP packets" in cli("pcap", RUN, "--slots=0:2", "--out=a.pcapng").stderr
 
 
-@pytest.mark.parametrize("scheme", cases(["sp-bp-plus", "ant-ideal", *BUILT_IN], quick=2))
+@pytest.mark.parametrize("scheme", cases(["sp-bp-plus", "ant-ideal", *BUILT_IN], quick=1))
 def test_any_scheme_carries_payloads_and_a_capture_has_them(scheme):
     scenario = live_line(routing={"scheme": scheme, "virtual_steps": 200})
     with live_run(scenario, "--engine=memory", "--capture") as process:

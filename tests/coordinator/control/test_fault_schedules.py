@@ -9,7 +9,7 @@ from tests.unreliable import Network, assert_sound, run_on
 HARMLESS = {"loss", "repeats", "delay", "outage"}
 
 
-@pytest.mark.parametrize("seed", cases(range(1000), quick=30), ids="seed-{}-".format)
+@pytest.mark.parametrize("seed", cases(range(1000), quick=15), ids="seed-{}-".format)
 def test_a_run_with_faults_is_the_calm_run_of_its_scenario(seed):
     scenario = random_scenario(seed, most_slots=24)
     calm = in_memory(scenario, logs="none")

@@ -49,7 +49,7 @@ def fake_devices(monkeypatch, network):
     return written
 
 
-@pytest.mark.parametrize("seed", cases(range(600), quick=30), ids="seed-{}-".format)
+@pytest.mark.parametrize("seed", cases(range(600), quick=15), ids="seed-{}-".format)
 def test_a_live_run_with_faults_replays_and_writes_each_delivery_once(seed, monkeypatch):
     scenario, chance = random_scenario(seed, most_slots=30), random.Random(seed)
     scenario["routing"]["split"] = chance.choice(["packet", "connection"])

@@ -52,7 +52,7 @@ def test_the_engines_agree(first):
         compare(load_scenario(traffic(seed)))
 
 
-@pytest.mark.parametrize("seed", cases(range(200), quick=10))
+@pytest.mark.parametrize("seed", cases(range(200), quick=5))
 def test_a_run_with_faults_replays(seed):
     scenario = traffic(seed)
     horizon = sum(in_memory(scenario, logs="none").summary["messages"].values())

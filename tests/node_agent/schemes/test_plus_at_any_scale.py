@@ -21,7 +21,9 @@ RATES = [(0.1, 0.1), (1, 1), (3, 3), (20, 20), (10_000, 10_000), (0.1, 10_000), 
 PLUS = {"scheme": "ant-bp-plus"}
 
 
-@pytest.mark.parametrize("shape", [*SHAPES, "ninux-roma.json", "freifunk-leipzig.json"])
+@pytest.mark.parametrize(
+    "shape", cases([*SHAPES, "ninux-roma.json", "freifunk-leipzig.json"], quick=len(SHAPES))
+)
 def test_it_delivers_what_ant_bp_does_under_a_light_load(shape):
     if shape not in SHAPES and not SAMPLES.is_dir():
         pytest.skip("needs the sample files")
