@@ -9,8 +9,9 @@ from typing import Any
 
 from antbp.steering.control import NAMESPACES
 from antbp.store.folder import CONTROL, RUNS, SUMMARY, StoredRun, newest_first
+from antbp.store.names import stored_names
 from coordinator.errors import InputError, quoted, some
-from coordinator.world.names import Names, UnknownNode
+from coordinator.world.names import UnknownNode
 from node_agent.live.config import Location
 
 _STARTING = 5.0  # seconds in which a run that was started just before may make its folder
@@ -67,12 +68,9 @@ def _may_serve(summary: dict[str, Any]) -> bool:
 
 def _live_node(run: StoredRun, summary: dict[str, Any], name: str) -> int:
     live = {each["node"]: each for each in summary["live_nodes"]}
-    labels, aliases = (
-        {int(node): text for node, text in summary.get(key, {}).items()}
-        for key in ("labels", "aliases")
-    )
+    names = stored_names(summary, live)
     with suppress(UnknownNode):
-        node = Names([*live, *labels], labels, (), aliases).resolve(name)
+        node = names.resolve(name)
         if node in live:
             return node
     for node, each in live.items():
@@ -80,7 +78,7 @@ def _live_node(run: StoredRun, summary: dict[str, Any], name: str) -> int:
             return int(node)
     raise InputError(
         f"--node {quoted(name)} is not a live node of {run.path}. Choose from "
-        f"{some((labels.get(node, node) for node in live), 10)}, or add it to live.nodes and start the run again."
+        f"{some((names.labels.get(node, node) for node in live), 10)}, or add it to live.nodes and start the run again."
     )
 
 

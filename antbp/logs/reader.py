@@ -8,9 +8,10 @@ from pathlib import Path
 
 from antbp.logs.frames import Damaged, Frame, LogFile, Record
 from antbp.store.folder import LOGS, StoredRun
+from antbp.store.names import stored_labels, stored_names
 from antbp.store.windows import NAME, Span, Spans
 from coordinator.errors import InputError
-from coordinator.world.names import Names, UnknownNode
+from coordinator.world.names import UnknownNode
 
 _FILE = re.compile(r"node-(\d+)(?:\.\d+)?\.log")
 ELSEWHERE = (
@@ -80,19 +81,18 @@ class RunLogs:
                 log = self.nodes.setdefault(int(match[1]), NodeLog(self._note_damage))
                 log.files.setdefault(path, LogFile(path))
 
-    def labels(self, kind: str = "labels") -> dict[int, str]:
-        return {int(node): label for node, label in self.summary.get(kind, {}).items()}
+    def labels(self) -> dict[int, str]:
+        return stored_labels(self.summary)
 
     def resolve(self, name: str) -> int:
         if not self.nodes:
             raise InputError(f"{self.folder} holds no node's log. {self.elsewhere}")
-        labels = self.labels()
         if lettered := [
             n["node"] for n in self.summary.get("live_nodes", ()) if n.get("letter") == name
         ]:
             name = f"id:{lettered[0]}"
         try:
-            node = Names([*self.nodes, *labels], labels, (), self.labels("aliases")).resolve(name)
+            node = stored_names(self.summary, self.nodes).resolve(name)
         except UnknownNode as error:
             whole = len(self.nodes) >= (self.summary.get("nodes") or 0)
             raise InputError(
