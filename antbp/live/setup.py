@@ -40,6 +40,10 @@ def require_no_programs(world: World, what: str) -> None:
             f"{what} cannot serve programs. Do `antbp run` with --engine mqtt or memory first, and "
             "then name that run's folder, which replays anywhere. Or set live.nodes=[].",
         )
+    _require_an_end(world)
+
+
+def _require_an_end(world: World) -> None:
     if world.scenario.until_stopped:
         raise world.scenario.origin.error(
             ("slots",),
@@ -48,7 +52,9 @@ def require_no_programs(world: World, what: str) -> None:
 
 
 def check_live_nodes(world: World, engine: str, launcher: str) -> None:
-    if engine == "compiled" or not world.traced.serves_programs:
+    if not world.traced.serves_programs:
+        _require_an_end(world)
+    elif engine == "compiled":
         require_no_programs(world, "the compiled engine")
     elif launcher == "docker":
         raise world.scenario.origin.error(
