@@ -1,5 +1,6 @@
 """`antbp ctl`: words from a shell, as a request to a live run."""
 
+import os
 from contextlib import suppress
 from itertools import takewhile
 from typing import Annotated, Any
@@ -38,7 +39,7 @@ def ctl(words: Annotated[list[str], Argument(metavar="[RUN] ACTION ...")]) -> No
     from antbp.steering import control
     from antbp.store.folder import StoredRun
 
-    named = len(words) > 1 and words[0] not in USAGE and not _looks_like_action(words)
+    named = len(words) > 1 and _is_run(*words[:2])
     request = parse_request(words[named:])
     run = StoredRun(words[0] if named else None)
     if request["action"] != "status":
@@ -56,8 +57,9 @@ def ctl(words: Annotated[list[str], Argument(metavar="[RUN] ACTION ...")]) -> No
         show([f"{run.path}: {run.summary()['status']}"])
 
 
-def _looks_like_action(words: list[str]) -> bool:
-    return words[1] not in USAGE and nearest(words[0], USAGE, 0.75) is not None
+def _is_run(word: str, following: str) -> bool:
+    """Whether the first word is meant for a run, although one of the two may be misspelt."""
+    return word not in USAGE and (following in USAGE or "/" in word or os.path.isdir(word))
 
 
 def _with_unit(words: list[str]) -> list[str]:

@@ -99,6 +99,8 @@ def test_a_radios_rates_follow_a_live_move_and_a_newcomer_is_in_reach(model):
 
 def test_wrong_words_get_the_usage():
     assert "Did you mean pause?" in refusal("ctl", "paus")
+    assert "no action 'cut'" in refusal("ctl", "cut", 0, 8)
+    assert "no action 'paus'" in refusal("ctl", "runs/first", "paus")
     assert "move NODE X Y" in refusal("ctl", "move", "3")
 
 
