@@ -76,6 +76,7 @@ class Recorder(Observer):
         self._if_changed: list[str] = []  # warnings for the case that it does not
         self._copies: dict[str, str] = {}  # the names of the input files here, by their keys
         self._started = self._mark = self._save_at = time.monotonic()
+        self._save_took = 0.0
         self._timings = dict.fromkeys(("startup", *PHASES), 0.0)
         self._phase = DISTANCE
 
@@ -206,7 +207,8 @@ class Recorder(Observer):
                 self._save_interference(self._world)
         self._write_summary()
         now = time.monotonic()
-        self._save_at = now + max(_SAVE_EVERY, (now - start) / _SAVE_SHARE)
+        cost = min(now - start, self._save_took)  # one slow save may only have been held up
+        self._save_at, self._save_took = now + max(_SAVE_EVERY, cost / _SAVE_SHARE), now - start
 
     def close(self, status: str, reason: str | None = None) -> None:
         """A run that has already gone wrong keeps its own reason if this fails too."""
