@@ -16,6 +16,7 @@ import psutil
 import pytest
 
 import antbp
+from antbp.store.activity import ActivityReader
 from tests.command import run_forked
 
 ROOT = Path(__file__).parents[1]
@@ -88,6 +89,12 @@ def wait_for(condition, seconds=60):
                 return result
         time.sleep(0.05)
     pytest.fail(f"waited {seconds} s in vain")
+
+
+def wait_for_slot(folder, slot=0):
+    """By the record of each window. On a busy machine, the summary's next save may be its last."""
+    windows = ActivityReader(Path(folder))
+    wait_for(lambda: any(window.slot >= slot for window in windows.new()))
 
 
 @contextmanager

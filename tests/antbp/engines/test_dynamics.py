@@ -22,6 +22,7 @@ from tests.support import (
     rows_of,
     summary_of,
     wait_for,
+    wait_for_slot,
 )
 from tests.unreliable import Network, assert_sound, run_on
 
@@ -133,7 +134,7 @@ def test_an_impossible_event_is_refused_before_the_run(event, words, tmp_path):
 def test_agents_that_come_and_go_become_events_that_replay():
     settings = ["small", "--set", "topology.nodes=4", "--pace", 0.05, "--out", "run"]
     with Mosquitto() as broker, background("run", *settings, "--broker", broker.url) as run:
-        wait_for(lambda: summary_of("run")["slots_done"])
+        wait_for_slot("run")
         with background("agent", "--broker", broker.url) as newcomer:
             wait_for(lambda: summary_of("run")["live_events"])
             newcomer.terminate()

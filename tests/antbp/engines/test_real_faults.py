@@ -15,9 +15,11 @@ import pytest
 
 import antbp
 from antbp.store.folder import StoredRun
+from antbp.store.windows import Spans
 from node_agent.transport.address import parse_address
 from node_agent.transport.endpoint import Endpoint
 from node_agent.transport.session import Session
+from node_agent.wire.ticks import DATA, VIRTUAL, phase_of, time_of
 from tests.support import (
     Mosquitto,
     agents_of,
@@ -38,14 +40,13 @@ SCENARIO = {"topology.nodes": 6, "slots": 100, "routing.virtual_steps": 30}
 
 
 @contextmanager
-def paced_run(*flags, **overrides):
+def paced_run(*flags, phase=DATA, **overrides):
+    """A run that is some way into that phase."""
     settings = [f"--set={key}={value}" for key, value in {**SCENARIO, **overrides}.items()]
     with background("run", "small", *settings, "--pace", 0.03, "--out", "run", *flags) as process:
+        windows = Spans(Path("run/logs"))
         wait_for(
-            lambda: (
-                summary_of("run")["slots_done"]
-                or (overrides and summary_of("run")["messages"]["virtual"])
-            )
+            lambda: any(phase_of(w.last) == phase and time_of(w.last) >= 10 for w in windows.new())
         )
         yield process
 
@@ -114,7 +115,9 @@ def test_a_frozen_agent_that_wakes_too_late_joins_again():
 
 
 @pytest.mark.parametrize(
-    "overrides", cases([{}, {"routing.virtual_steps": 3000}], quick=1), ids=["data", "learning"]
+    "overrides",
+    cases([{}, {"phase": VIRTUAL, "routing.virtual_steps": 3000}], quick=1),
+    ids=["data", "learning"],
 )
 def test_an_agent_killed(overrides):
     with paced_run("--timeout", 2, **overrides) as process:
@@ -135,7 +138,8 @@ def test_a_strict_run_fails_instead():
 
 
 def test_a_killed_coordinator_leaves_nothing_and_shows_as_interrupted():
-    with paced_run() as process:
+    with paced_run(slots=5000) as process:
+        wait_for(lambda: summary_of("run")["slots_done"])
         descendants = process.children(True)
         home = next(
             command_of(p)[-1] for p in descendants if "antbp.brokers.supervisor" in command_of(p)

@@ -7,7 +7,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from tests.support import Mosquitto, background, cli, in_memory, summary_of, wait_for
+from tests.support import Mosquitto, background, cli, in_memory, summary_of, wait_for_slot
 
 SCENARIO = """slots = 150
 topology.links = [[0, 1], [1, 2], [2, 3]]
@@ -39,7 +39,7 @@ def test_a_suspended_run_carries_on(seconds, settings, flags):
             run = runs[name] = stack.enter_context(
                 background("run", "line.toml", *common, f"--out={name}")
             )
-            wait_for(lambda name=name: summary_of(name)["slots_done"])
+            wait_for_slot(name)
             asleep = [run]
             if whole:
                 asleep += others + [c for process in (run, *others) for c in process.children(True)]

@@ -20,7 +20,7 @@ from tests.support import (
     need,
     refusal,
     summary_of,
-    wait_for,
+    wait_for_slot,
 )
 
 
@@ -54,7 +54,7 @@ def test_a_lost_workers_nodes_leave():
     with Mosquitto() as broker, dask_cluster(workers=2) as (address, _, lost, _):
         flags = ["--launcher=dask", f"--scheduler={address}", f"--broker={broker.url}"]
         with background("run", "small", *flags, "--pace=0.03", "--timeout=2", "--out=run") as run:
-            wait_for(lambda: summary_of("run")["slots_done"])
+            wait_for_slot("run")
             agents = agents_of(lost)
             lost.kill()
             said = run.communicate(timeout=90)[1]
@@ -72,7 +72,7 @@ def test_a_lost_scheduler_is_named():
     with Mosquitto() as broker, dask_cluster(workers=1) as (address, scheduler, _):
         flags = ["--launcher=dask", f"--scheduler={address}", f"--broker={broker.url}"]
         with background("run", "small", *flags, "--pace=0.3", "--timeout=2", "--out=run") as run:
-            wait_for(lambda: summary_of("run")["slots_done"])
+            wait_for_slot("run")
             scheduler.kill()
             said = run.communicate(timeout=90)[1]
     assert run.returncode == 1

@@ -16,7 +16,7 @@ from tests.support import (
     cli,
     in_memory,
     summary_of,
-    wait_for,
+    wait_for_slot,
 )
 
 
@@ -51,7 +51,7 @@ def test_a_stale_newcomer_is_turned_away_and_the_run_goes_on(other):
     with Mosquitto() as broker:
         flags = [f"--broker={broker.url}", "--pace=0.2", "--out=run"]
         with background("run", "small", *flags) as run:
-            wait_for(lambda: summary_of("run")["slots_done"])
+            wait_for_slot("run")
             assert other[1] in cli("agent", flags[0], status=1, env=other[0]).stderr
             cli("ctl", "run", "pace", 0)
             assert "turned away" in run.communicate(timeout=60)[1]
