@@ -34,6 +34,7 @@ from tests.support import (
     rows_of,
     summary_of,
     wait_for,
+    wait_for_slot,
 )
 
 SCENARIO = {"topology.nodes": 6, "slots": 100, "routing.virtual_steps": 30}
@@ -157,8 +158,9 @@ def test_an_agent_elsewhere_exits_when_the_coordinator_dies():
     with (
         Mosquitto() as broker,
         background("agent", "--broker", broker.url, "--nodes-per-process", 6) as agent,
-        paced_run("--launcher", "none", "--broker", broker.url, "--timeout", 2) as process,
+        paced_run("--launcher=none", "--broker", broker.url, "--timeout=2", slots=5000) as process,
     ):
+        wait_for_slot("run", 50)  # by then, a beacon has told the agent the timeout
         process.kill()
         assert agent.wait(20) == 1
         assert "coordinator" in agent.communicate()[1]
