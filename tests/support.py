@@ -16,7 +16,9 @@ import psutil
 import pytest
 
 import antbp
-from antbp.store.activity import ActivityReader
+from antbp.store.windows import Spans
+from node_agent.wire.ticks import DATA as DATA_PHASE
+from node_agent.wire.ticks import phase_of, time_of
 from tests.command import run_forked
 
 ROOT = Path(__file__).parents[1]
@@ -91,10 +93,12 @@ def wait_for(condition, seconds=60):
     pytest.fail(f"waited {seconds} s in vain")
 
 
-def wait_for_slot(folder, slot=0):
-    """By the record of each window. On a busy machine, the summary's next save may be its last."""
-    windows = ActivityReader(Path(folder))
-    wait_for(lambda: any(window.slot >= slot for window in windows.new()))
+def wait_for_slot(folder, slot=0, phase=DATA_PHASE):
+    """Or for a learning phase's step. On a busy machine, a summary's next save may be its last."""
+    spans = Spans(Path(folder, "logs"))
+    wait_for(
+        lambda: any(phase_of(s.last) == phase and time_of(s.last) >= slot for s in spans.new())
+    )
 
 
 @contextmanager

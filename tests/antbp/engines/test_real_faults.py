@@ -15,11 +15,10 @@ import pytest
 
 import antbp
 from antbp.store.folder import StoredRun
-from antbp.store.windows import Spans
 from node_agent.transport.address import parse_address
 from node_agent.transport.endpoint import Endpoint
 from node_agent.transport.session import Session
-from node_agent.wire.ticks import DATA, VIRTUAL, phase_of, time_of
+from node_agent.wire.ticks import DATA, VIRTUAL
 from tests.support import (
     Mosquitto,
     agents_of,
@@ -45,10 +44,7 @@ def paced_run(*flags, phase=DATA, **overrides):
     """A run that is some way into that phase."""
     settings = [f"--set={key}={value}" for key, value in {**SCENARIO, **overrides}.items()]
     with background("run", "small", *settings, "--pace", 0.03, "--out", "run", *flags) as process:
-        windows = Spans(Path("run/logs"))
-        wait_for(
-            lambda: any(phase_of(w.last) == phase and time_of(w.last) >= 10 for w in windows.new())
-        )
+        wait_for_slot("run", 10, phase)
         yield process
 
 
